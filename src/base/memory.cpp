@@ -1,0 +1,74 @@
+#include "grainspec/base/memory.hpp"
+
+#include <sys/resource.h>
+
+#include <fstream>
+#include <limits>
+
+#include "grainspec/base/error.hpp"
+#include "grainspec/base/files.hpp"
+#include "grainspec/base/numbers.hpp"
+
+namespace grainspec {
+namespace {
+
+constexpr double unlimited = std::numeric_limits<double>::infinity();
+
+/// The value of a "Key: 123 kB" line under /proc, in bytes.
+double proc_value(const char* file, const std::string& key, double otherwise) {
+  std::ifstream lines(file);
+  double kibibytes = 0;
+  for (std::string word; lines >> word;)
+    if (word == key && lines >> kibibytes) return 1024 * kibibytes;
+  return otherwise;
+}
+
+/// The tightest limit of this process's cgroup and its ancestors, version 1 or 2.
+double cgroup_limit() {
+  double limit = unlimited;
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const bool unified = line.starts_with("0::");
+    if (!unified && line.find(":memory:") == line.npos) continue;
+    const std::string root = unified ? "/sys/fs/cgroup" : "/sys/fs/cgroup/memory";
+    for (Path group = line.substr(line.find(':', line.find(':') + 1) + 1);; group = group.parent_path()) {
+      std::ifstream file(Path(root + group.string()) / (unified ? "memory.max" : "memory.limit_in_bytes"));
+      if (double bytes = 0; file >> bytes) limit = std::min(limit, bytes);
+      if (!group.has_relative_path()) break;
+    }
+  }
+  return limit;
+}
+
+double room_under_ulimit(int resource, const std::string& used_key) {
+  rlimit limit{};
+  if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return unlimited;
+  return static_cast<double>(limit.rlim_cur) - proc_value("/proc/self/status", used_key, 0);
+}
+
+}  // namespace
+
+MemoryLimit memory_limit(int sharers) {
+  const double resident = proc_value("/proc/self/status", "RssAnon:", 0);
+  MemoryLimit tightest{proc_value("/proc/meminfo", "MemAvailable:", unlimited) / sharers, "this machine"};
+  const auto consider = [&tightest](double bytes, const char* source) {
+    if (bytes < tightest.bytes) tightest = {std::max(bytes, 0.0), source};
+  };
+  consider(cgroup_limit() / sharers - resident, "the cgroup");
+  consider(room_under_ulimit(RLIMIT_AS, "VmSize:"), "the ulimit");
+  consider(room_under_ulimit(RLIMIT_DATA, "VmData:"), "the ulimit");
+  return tightest;
+}
+
+void require_memory(double bytes, const std::string& what) {
+  constexpr double always_fits = 1 << 20;
+  if (bytes <= always_fits) return;
+  const MemoryLimit limit = memory_limit();
+  if (bytes > limit.bytes)
+    throw InputError(what + " needs " + format_bytes(bytes) + " of memory, but " + limit.source + " allows " +
+                     format_bytes(limit.bytes));
+}
+
+double peak_memory() { return proc_value("/proc/self/status", "VmHWM:", 0); }
+
+}  // namespace grainspec

@@ -1,0 +1,121 @@
+#include "grainspec/base/mpi.hpp"
+
+#include <dlfcn.h>
+
+#include <cstdlib>
+#include <new>
+
+#include "grainspec/base/numbers.hpp"
+
+namespace grainspec {
+namespace {
+
+/// Looked up at run time, since a cluster may link any BLAS.
+void use_one_blas_thread() {
+  for (const char* name : {"openblas_set_num_threads", "MKL_Set_Num_Threads", "flexiblas_set_num_threads"})
+    if (void* symbol = dlsym(RTLD_DEFAULT, name)) reinterpret_cast<void (*)(int)>(symbol)(1);
+}
+
+/// A process that runs alone needs neither Open MPI's daemon nor its search for networks.
+void prefer_quick_start() {
+  constexpr int keep_existing = 0;
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", keep_existing);
+  setenv("OMPI_MCA_pml", "ob1", keep_existing);
+  setenv("OMPI_MCA_btl", "self", keep_existing);
+}
+
+}  // namespace
+
+MpiSession::MpiSession() {
+  int running = 0;
+  MPI_Initialized(&running);
+  if (running == 0) {
+    if (!launcher_rank()) prefer_quick_start();
+    MPI_Init(nullptr, nullptr);
+    started_here_ = true;
+  }
+  use_one_blas_thread();
+}
+
+MpiSession::~MpiSession() {
+  if (started_here_) MPI_Finalize();
+}
+
+Communicator::Communicator(MPI_Comm parent, int colour) { MPI_Comm_split(parent, colour, 0, &handle_); }
+
+Communicator::~Communicator() {
+  if (handle_ != MPI_COMM_NULL) MPI_Comm_free(&handle_);
+}
+
+Communicator Communicator::node(MPI_Comm parent) {
+  MPI_Comm handle = MPI_COMM_NULL;
+  MPI_Comm_split_type(parent, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &handle);
+  return Communicator(handle);
+}
+
+int rank_of(MPI_Comm comm) {
+  int rank = 0;
+  MPI_Comm_rank(comm, &rank);
+  return rank;
+}
+
+int size_of(MPI_Comm comm) {
+  int size = 0;
+  MPI_Comm_size(comm, &size);
+  return size;
+}
+
+std::optional<int> launcher_rank() {
+  for (const char* name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"})
+    if (const char* value = std::getenv(name)) return static_cast<int>(parse_integer(value).value_or(0));
+  if (const char* task = std::getenv("SLURM_PROCID");
+      task != nullptr && std::getenv("SLURM_STEP_ID") != nullptr)
+    return static_cast<int>(parse_integer(task).value_or(0));
+  return std::nullopt;
+}
+
+void sum_over(MPI_Comm comm, std::span<double> values) {
+  MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_SUM, comm);
+}
+
+double sum_over(MPI_Comm comm, double value) {
+  sum_over(comm, std::span(&value, 1));
+  return value;
+}
+
+double max_over(MPI_Comm comm, double value) {
+  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, comm);
+  return value;
+}
+
+bool any_of(MPI_Comm comm, bool value) { return max_over(comm, value ? 1 : 0) > 0; }
+
+void broadcast(MPI_Comm comm, std::string& text, int root) {
+  auto length = static_cast<int>(text.size());
+  MPI_Bcast(&length, 1, MPI_INT, root, comm);
+  text.resize(length);
+  MPI_Bcast(text.data(), length, MPI_CHAR, root, comm);
+}
+
+void collectively(MPI_Comm comm, const std::function<void()>& work) {
+  constexpr char bad_input = 'I';
+  constexpr char failure = 'F';
+  std::string report;  // The kind of error, then its message.
+  try {
+    work();
+  } catch (const InputError& error) {
+    report = bad_input + std::string(error.what());
+  } catch (const std::bad_alloc&) {
+    report = failure + std::string("out of memory");
+  } catch (const std::exception& error) {
+    report = failure + std::string(error.what());
+  }
+  int first = report.empty() ? size_of(comm) : rank_of(comm);
+  MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, comm);
+  if (first == size_of(comm)) return;
+  broadcast(comm, report, first);
+  if (report[0] == bad_input) throw InputError(report.substr(1));
+  throw SharedFailure(report.substr(1));
+}
+
+}  // namespace grainspec

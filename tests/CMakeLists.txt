@@ -1,0 +1,54 @@
+find_package(GTest REQUIRED)
+
+set(test_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+    OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
+    OMPI_MCA_mpi_yield_when_idle=1
+    GRAINSPEC=$<TARGET_FILE:grainspec-cli> GRAINSPEC_MPIEXEC=${MPIEXEC_EXECUTABLE})
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
+add_library(test-support OBJECT ${support_sources})
+target_include_directories(test-support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(test-support PRIVATE GRAINSPEC_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(test-support PUBLIC grainspec GTest::gmock ZLIB::ZLIB)
+
+# One program a layer. Suites named Parallel* also run on two and three ranks.
+foreach(layer base lattice medium spectral transport ensemble io job)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${layer}/*.cpp)
+  if(NOT sources)
+    continue()
+  endif()
+  add_executable(test-${layer} ${sources})
+  set_target_properties(test-${layer} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  target_link_libraries(test-${layer} PRIVATE test-support)
+  add_test(NAME unit.${layer} COMMAND test-${layer})
+  set_tests_properties(unit.${layer} PROPERTIES ENVIRONMENT "${test_environment}" LABELS unit TIMEOUT 600)
+  if(sources MATCHES "parallel_test")
+    foreach(ranks 2 3)
+      add_test(NAME unit.${layer}.${ranks}-ranks
+               COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:test-${layer}>
+                       --gtest_filter=Parallel*)
+      set_tests_properties(unit.${layer}.${ranks}-ranks PROPERTIES
+                           ENVIRONMENT "${test_environment}" LABELS unit TIMEOUT 600 PROCESSORS 2)
+    endforeach()
+  endif()
+endforeach()
+
+# The command line is tested from Python, as users script it. The first python3 on PATH may lack h5py.
+foreach(candidate ${GRAINSPEC_TEST_PYTHON} python3 /usr/bin/python3)
+  execute_process(COMMAND ${candidate} -c "import h5py, matplotlib, pytest, scipy"
+                  RESULT_VARIABLE missing OUTPUT_QUIET ERROR_QUIET)
+  if(NOT missing)
+    set(test_python ${candidate})
+    break()
+  endif()
+endforeach()
+if(NOT test_python)
+  message(WARNING "No Python has h5py, matplotlib, pytest and scipy: the command-line tests are left out")
+  return()
+endif()
+file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py)
+foreach(script ${scripts})
+  string(REGEX REPLACE ".*/test_(.*)\\.py" "cli.\\1" name ${script})
+  add_test(NAME ${name} COMMAND ${test_python} -B -m pytest -q -rs -p no:cacheprovider ${script})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${test_environment}" LABELS cli TIMEOUT 900)
+endforeach()
