@@ -13,3 +13,8 @@ target_link_libraries(grainspec
           $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 set_source_files_properties(base/version.cpp PROPERTIES COMPILE_DEFINITIONS
                             GRAINSPEC_VERSION="${PROJECT_VERSION}")
+
+# Files named *kernels.cpp hold the vector loops. Their vectors never cross a call, so the ABI note is moot.
+list(FILTER sources INCLUDE REGEX "kernels\\.cpp$")
+set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS
+                            "$<$<CONFIG:Release>:-O3>;-ffp-contract=fast;-fno-math-errno;-Wno-psabi")

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <cstring>
+
+/// Vector kernels that are compiled for several instruction sets and chosen when the program runs:
+///
+///   simd::run([=]<int W>() GRAINSPEC_INLINE {
+///     for (Index i = 0; i < n; i += W) simd::store(y + i, a * simd::load<W>(x + i));
+///   });
+///
+/// Whatever a kernel calls must be GRAINSPEC_INLINE too, or it keeps the baseline's instructions.
+/// Capture by value: what is reached through a reference is loaded again after every store.
+#define GRAINSPEC_INLINE __attribute__((always_inline))
+
+namespace grainspec::simd {
+
+/// Doubles in the widest vector. Arrays padded to a multiple of it suit every kernel.
+inline constexpr int widest = 8;
+
+template <class Integer>
+[[nodiscard]] constexpr Integer padded(Integer count) {
+  return (count + widest - 1) / widest * widest;
+}
+
+/// Doubles in this processor's vectors: 2, 4 or 8, and at most $GRAINSPEC_LANES.
+[[nodiscard]] int lanes();
+
+template <int W>
+struct PackOf {
+  typedef double type __attribute__((vector_size(8 * W)));
+};
+
+/// W doubles, with the arithmetic operators. A scalar operand applies to every lane.
+template <int W>
+using Pack = typename PackOf<W>::type;
+
+template <int W>
+[[nodiscard]] GRAINSPEC_INLINE inline Pack<W> load(const double* from) {
+  Pack<W> pack;
+  std::memcpy(&pack, from, sizeof pack);
+  return pack;
+}
+
+template <class P>
+GRAINSPEC_INLINE inline void store(double* to, const P& pack) {
+  std::memcpy(to, &pack, sizeof pack);
+}
+
+template <class P>
+[[nodiscard]] GRAINSPEC_INLINE inline double sum(const P& pack) {
+  double total = 0;
+  for (unsigned lane = 0; lane < sizeof pack / sizeof total; ++lane) total += pack[lane];
+  return total;
+}
+
+#ifdef __x86_64__
+template <class Kernel>
+__attribute__((target("avx2,fma"))) void run_avx2(Kernel kernel) {
+  kernel.template operator()<4>();
+}
+
+template <class Kernel>
+__attribute__((target("avx512f,avx512dq,avx512vl,fma"))) void run_avx512(Kernel kernel) {
+  kernel.template operator()<8>();
+}
+#endif
+
+template <class Kernel>
+void run(Kernel kernel) {
+#ifdef __x86_64__
+  if (lanes() == 8) return run_avx512(kernel);
+  if (lanes() == 4) return run_avx2(kernel);
+#endif
+  kernel.template operator()<2>();
+}
+
+}  // namespace grainspec::simd
