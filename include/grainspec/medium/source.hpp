@@ -1,0 +1,94 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "grainspec/base/attributes.hpp"
+#include "grainspec/base/error.hpp"
+#include "grainspec/base/files.hpp"
+#include "grainspec/medium/medium.hpp"
+
+namespace grainspec {
+
+/// How the axis of each grain is drawn.
+enum class OrientationLaw {
+  uniform,    ///< Isotropic.
+  rotations,  ///< Turns about x, y and z by uniform angles, in random order; in 2D, one turn about z.
+  watson,     ///< Density proportional to exp(concentration (n . texture_axis)^2).
+  table       ///< From the rows of `orientation_table`.
+};
+
+/// Each field is the command-line option of its name. The medium is `input` if that is set, else Voronoi
+/// grains if `voronoi` is positive, else a checkerboard. In 2D, the third entry of a size is not read.
+struct MediumOptions {
+  std::optional<int> dim;  ///< 3, or the file's.
+  std::array<Index, 3> grains{4, 4, 4};
+  std::array<Index, 3> grain_size{4, 4, 4};
+  Index voronoi = 0;
+  std::array<Index, 3> size{1, 1, 1};
+  Path input;
+  std::vector<double> spacing;  ///< Empty: 1, or the file's. One value serves every direction.
+
+  std::optional<OrientationLaw> orientations;  ///< Uniform, or the file's own axes.
+  Path orientation_table;
+  double concentration = 0;
+  std::optional<Vector3> texture_axis;  ///< The last coordinate direction.
+
+  std::uint64_t seed = 0;
+  Index first = 0;
+  Index realizations = 1;
+};
+
+/// What files store beside the axes, for each site of a slab. A vector is empty where the source has none.
+struct SiteLabels {
+  std::vector<Index> grain;
+  std::vector<std::uint8_t> indexed;  ///< 0 where the site took a neighbour's axis.
+};
+
+/// Makes any slab of any realization. A realization depends on the options, the seed and its index alone,
+/// not on how it is cut into slabs. Nothing here communicates: with several ranks, call the constructor
+/// and realize() inside collectively().
+class MediumSource {
+ public:
+  /// Reads tables and vendors' maps whole; of a medium file, only its shape and a sample.
+  /// @throws InputError for options or files that give no medium.
+  explicit MediumSource(const MediumOptions& options, const Notify& warn = {});
+  MediumSource(MediumSource&&) noexcept;
+  MediumSource& operator=(MediumSource&&) noexcept;
+  ~MediumSource();
+
+  [[nodiscard]] const Lattice& lattice() const;
+  /// Every realization is the same: the axes are a file's.
+  [[nodiscard]] bool is_fixed() const;
+  /// The memory that realize() will take for this slab.
+  [[nodiscard]] double bytes(Slab slab) const;
+
+  /// The source owns the result, and the next realize() or labels() overwrites it. While the slab stays
+  /// the same, what realizations share is neither made nor read again.
+  /// @throws InputError for a zero or NaN axis in this slab of a medium file, naming its site.
+  [[nodiscard]] const Medium& realize(Index realization, Slab slab);
+
+  [[nodiscard]] bool has_grains() const;
+  [[nodiscard]] bool has_indexed() const;
+  /// Leaves the result of realize() as it is if the arguments are the same.
+  [[nodiscard]] SiteLabels labels(Index realization, Slab slab);
+
+  /// The resolved options that define the medium, under their own names: the seed, but not `first` or
+  /// `realizations`. A file's option NAME comes with NAME-checksum. The first call reads the files through
+  /// for these, so leave it to one rank where they are large.
+  [[nodiscard]] const Attributes& parameters() const;
+  /// For the summary and the result file, as text: the kind of medium, and what was read, assumed or filled.
+  [[nodiscard]] const Attributes& facts() const;
+  /// Every file that is read, which no output may replace.
+  [[nodiscard]] std::vector<Path> files() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+/// `parameters` without the names of files: each NAME that has a NAME-checksum is dropped. Two sources
+/// make the same realizations where these agree, wherever their files lie. Other entries pass through.
+[[nodiscard]] Attributes by_content(Attributes parameters);
+
+}  // namespace grainspec
