@@ -1,0 +1,35 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "grainspec/base/error.hpp"
+#include "grainspec/base/files.hpp"
+#include "grainspec/base/tensor.hpp"
+
+namespace grainspec {
+
+/// Measured axes with no positions.
+struct OrientationTable {
+  std::vector<Vector3> axes;    ///< Unit vectors; at least one.
+  std::vector<double> weights;  ///< One for each axis, none negative, with sum 1.
+  std::string convention;       ///< "quaternions w,x,y,z, weighted by column 5"
+};
+
+/// Messages call these --orientation-columns and --crystal-axis.
+struct OrientationTableOptions {
+  /// What each column holds, in order and joined by commas, in place of the file's header:
+  /// `x,y,z`, `phi1,Phi,phi2`, `qw,qx,qy,qz` or `azimuth,colatitude`; `weight`; `-` for a column to skip.
+  /// An angle's name may end in `_deg` or `_rad`. If empty, the header or the values must tell.
+  std::string columns;
+  /// As in MapOptions. Only Bunge angles and quaternions can give an axis other than c.
+  Vector3 crystal_axis{0, 0, 1};
+};
+
+/// @param notify Told what was inferred from the values. May be empty.
+/// @throws InputError that names the file, the line and the cause.
+[[nodiscard]] OrientationTable read_orientation_table(const Path& path,
+                                                      const OrientationTableOptions& options = {},
+                                                      const Notify& notify = {});
+
+}  // namespace grainspec
