@@ -2,14 +2,13 @@
 
 #include <boost/algorithm/string.hpp>
 #include <boost/program_options.hpp>
-#include <fstream>
 #include <numeric>
 #include <set>
 #include <sstream>
 
 #include "grainspec/base/error.hpp"
-#include "grainspec/base/files.hpp"
 #include "grainspec/base/numbers.hpp"
+#include "grainspec/base/text.hpp"
 
 namespace grainspec::cli {
 namespace {
@@ -64,21 +63,20 @@ void add_once(Values& values, const std::string& name, const std::string& value,
 
 /// The `name = value` lines of an INI file. Section headings only group the lines.
 Values read_config(const Syntax& syntax, const std::string& path) {
-  require_readable(path);
-  std::ifstream lines(path);
+  std::istringstream lines(read_text(path));
   Values values;
   int number = 0;
   for (std::string line; std::getline(lines, line);) {
     const std::string place = path + ", line " + std::to_string(++number) + ": ";
-    boost::trim(line);
+    line = std::string(trim(line));
     if (line.empty() || line[0] == '#' || line[0] == ';' || line[0] == '[') continue;
     const auto equals = line.find('=');
-    std::string name = boost::to_lower_copy(boost::trim_copy(line.substr(0, equals)));
+    std::string name = lower_case(trim(line.substr(0, equals)));
     boost::trim_left_if(name, boost::is_any_of("-"));
     boost::replace_all(name, "_", "-");
     if (equals == line.npos && name.find(' ') != name.npos) throw InputError(place + "expected name = value");
     const Option& option = find_option(syntax, name, place);
-    std::string value = equals == line.npos ? "" : boost::trim_copy(line.substr(equals + 1));
+    std::string value(equals == line.npos ? "" : trim(std::string_view(line).substr(equals + 1)));
     if (const auto close = value.find_first_of("\"'", 1); close != value.npos && value[close] == value[0])
       value = value.substr(1, close - 1);
     else
