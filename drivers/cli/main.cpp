@@ -26,7 +26,8 @@ std::vector<Command> commands() {
 
       // sweep
 
-      // bounds
+      {"bounds", bounds_command,
+       "The region that holds sigma*, or the textures that a measured value allows."},
 
       // merge
 
