@@ -1,0 +1,21 @@
+#pragma once
+
+#include "grainspec/base/hdf5.hpp"
+#include "grainspec/ensemble/description.hpp"
+
+namespace grainspec {
+
+/// The root attributes `format` and `format_version` of one kind of HDF5 file.
+struct FileFormat {
+  const char* name;
+  Index version;
+  const char* in_words;
+};
+
+/// Writes the root attributes, /parameters and /medium.
+void write_description(hid_t file, const FileFormat& format, const Description& description);
+
+/// @throws InputError if `file` has another format, or a later version of it.
+[[nodiscard]] Description read_description(hid_t file, const Path& path, const FileFormat& format);
+
+}  // namespace grainspec
