@@ -2,8 +2,10 @@ cmake_minimum_required(VERSION 3.20)
 project(grainspec VERSION 1.0.0 LANGUAGES C CXX
         DESCRIPTION "Spectral measures and effective transport of uniaxial polycrystals")
 
-option(GRAINSPEC_TESTS "Build the tests" ON)
+find_package(GTest QUIET)
+option(GRAINSPEC_TESTS "Build the tests (the default where GoogleTest is found)" ${GTest_FOUND})
 option(GRAINSPEC_WERROR "Treat compiler warnings as errors" OFF)
+option(GRAINSPEC_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -16,12 +18,31 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 # The vector kernels ask for -O3 themselves; elsewhere it only lengthens the build.
 string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${GRAINSPEC_WERROR}>:-Werror>)
+if(GRAINSPEC_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -O1 -g1
+                      -UNDEBUG -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+# Every shared library that is named but not used would lengthen each start.
+include(CheckLinkerFlag)
+check_linker_flag(CXX LINKER:--as-needed GRAINSPEC_HAVE_AS_NEEDED)
+if(GRAINSPEC_HAVE_AS_NEEDED)
+  add_link_options(LINKER:--as-needed)
+endif()
+# The installed program finds a site's own libraries where the build found them.
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 
 include(GNUInstallDirs)
-include(cmake/Dependencies.cmake)
+include(src/cmake/Dependencies.cmake)
 
 add_subdirectory(src)
 add_subdirectory(drivers)
+install(DIRECTORY jobscripts DESTINATION ${CMAKE_INSTALL_DATADIR}/grainspec USE_SOURCE_PERMISSIONS)
+install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR} OPTIONAL)
+include(src/cmake/DebianPackage.cmake)
+
 if(GRAINSPEC_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -1,6 +1,39 @@
 find_package(Boost 1.66 REQUIRED COMPONENTS program_options)
+find_package(nlohmann_json REQUIRED)
+
+set(option_sources ${CMAKE_CURRENT_SOURCE_DIR}/cli/command.cpp ${CMAKE_CURRENT_SOURCE_DIR}/cli/options.cpp)
+add_library(grainspec-options OBJECT ${option_sources})
+target_link_libraries(grainspec-options PUBLIC grainspec Boost::program_options nlohmann_json::nlohmann_json)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
+list(REMOVE_ITEM cli_sources ${option_sources})
 add_executable(grainspec-cli ${cli_sources})
 set_target_properties(grainspec-cli PROPERTIES OUTPUT_NAME grainspec)
-target_link_libraries(grainspec-cli PRIVATE grainspec Boost::program_options nlohmann_json::nlohmann_json)
+target_link_libraries(grainspec-cli PRIVATE grainspec-options)
+install(TARGETS grainspec-cli)
+
+# The program finds the plotter from its own place, so the build folder is laid out as an installation is.
+set(data_folder ${CMAKE_INSTALL_DATADIR}/grainspec)
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/grainspec)
+file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/plot ${PROJECT_BINARY_DIR}/share/grainspec/plot SYMBOLIC)
+install(DIRECTORY plot DESTINATION ${data_folder} OPTIONAL FILES_MATCHING PATTERN *.py
+        PATTERN __pycache__ EXCLUDE)
+
+set(man_page ${PROJECT_BINARY_DIR}/share/man/man1/grainspec.1)
+add_custom_command(OUTPUT ${man_page}
+                   COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/manual/man_page.sh $<TARGET_FILE:grainspec-cli>
+                           ${man_page}
+                   DEPENDS grainspec-cli manual/man_page.sh VERBATIM)
+add_custom_target(man-page ALL DEPENDS ${man_page})
+install(FILES ${man_page} DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES manual/completion.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions
+        RENAME grainspec)
+
+file(GLOB benchmark_sources CONFIGURE_DEPENDS benchmark/*.cpp)
+if(benchmark_sources)
+  add_executable(grainspec-benchmark ${benchmark_sources})
+  target_include_directories(grainspec-benchmark PRIVATE ${PROJECT_SOURCE_DIR}/src ${CMAKE_CURRENT_SOURCE_DIR}
+                                                         ${CMAKE_CURRENT_SOURCE_DIR}/cli)
+  target_link_libraries(grainspec-benchmark PRIVATE grainspec-options LAPACK::LAPACK PkgConfig::FFTW)
+  add_dependencies(grainspec-benchmark grainspec-cli)
+endif()

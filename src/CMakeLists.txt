@@ -1,3 +1,7 @@
+# These are headers only, so the library's users do not need them.
+find_package(nlohmann_json REQUIRED)
+find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
+
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(grainspec STATIC ${sources})
 add_library(grainspec::grainspec ALIAS grainspec)
@@ -9,7 +13,7 @@ target_include_directories(grainspec
 target_include_directories(grainspec SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
 target_link_libraries(grainspec
   PUBLIC MPI::MPI_CXX PkgConfig::SLEPC PkgConfig::FFTW HDF5::HDF5
-  PRIVATE LAPACK::LAPACK ZLIB::ZLIB pugixml::pugixml yaml-cpp ${CMAKE_DL_LIBS}
+  PRIVATE LAPACK::LAPACK ZLIB::ZLIB pugixml::pugixml yaml-cpp::yaml-cpp ${CMAKE_DL_LIBS}
           $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 set_source_files_properties(base/version.cpp PROPERTIES COMPILE_DEFINITIONS
                             GRAINSPEC_VERSION="${PROJECT_VERSION}")
@@ -18,3 +22,16 @@ set_source_files_properties(base/version.cpp PROPERTIES COMPILE_DEFINITIONS
 list(FILTER sources INCLUDE REGEX "kernels\\.cpp$")
 set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS
                             "$<$<CONFIG:Release>:-O3>;-ffp-contract=fast;-fno-math-errno;-Wno-psabi")
+
+include(CMakePackageConfigHelpers)
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/grainspec)
+if(NOT HDF5_ROOT)
+  set(HDF5_ROOT "$ENV{HDF5_ROOT}")
+endif()
+configure_file(cmake/grainspecConfig.cmake.in grainspecConfig.cmake @ONLY)
+write_basic_package_version_file(grainspecConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(TARGETS grainspec EXPORT grainspecTargets)
+install(EXPORT grainspecTargets NAMESPACE grainspec:: DESTINATION ${package_folder})
+install(FILES cmake/Dependencies.cmake ${CMAKE_CURRENT_BINARY_DIR}/grainspecConfig.cmake
+              ${CMAKE_CURRENT_BINARY_DIR}/grainspecConfigVersion.cmake DESTINATION ${package_folder})
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/grainspec TYPE INCLUDE)

@@ -2,8 +2,13 @@ find_package(GTest REQUIRED)
 
 set(test_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
     OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
-    OMPI_MCA_mpi_yield_when_idle=1
+    OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1
     GRAINSPEC=$<TARGET_FILE:grainspec-cli> GRAINSPEC_MPIEXEC=${MPIEXEC_EXECUTABLE})
+if(GRAINSPEC_SANITIZE)
+  # Open MPI leaks by design, from plug-ins that it has unloaded by the time leaks are reported.
+  list(APPEND test_environment ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1
+       UBSAN_OPTIONS=print_stacktrace=1)
+endif()
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test-support OBJECT ${support_sources})
@@ -12,6 +17,7 @@ target_compile_definitions(test-support PRIVATE GRAINSPEC_SOURCE_DIR="${PROJECT_
 target_link_libraries(test-support PUBLIC grainspec GTest::gmock ZLIB::ZLIB)
 
 # One program a layer. Suites named Parallel* also run on two and three ranks.
+add_custom_target(unit-tests)
 foreach(layer base lattice medium spectral transport ensemble io job)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${layer}/*.cpp)
   if(NOT sources)
@@ -20,6 +26,7 @@ foreach(layer base lattice medium spectral transport ensemble io job)
   add_executable(test-${layer} ${sources})
   set_target_properties(test-${layer} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   target_link_libraries(test-${layer} PRIVATE test-support)
+  add_dependencies(unit-tests test-${layer})
   add_test(NAME unit.${layer} COMMAND test-${layer})
   set_tests_properties(unit.${layer} PROPERTIES ENVIRONMENT "${test_environment}" LABELS unit TIMEOUT 600)
   if(sources MATCHES "parallel_test")
