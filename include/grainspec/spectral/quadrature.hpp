@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "grainspec/spectral/measure.hpp"
@@ -19,5 +20,23 @@ struct Recurrence {
 
   [[nodiscard]] int steps() const { return static_cast<int>(alpha.size()); }
 };
+
+/// theta in [0, pi], in which Gauss nodes are about evenly spaced.
+[[nodiscard]] inline double angle_of(double lambda) { return std::acos(1 - 2 * lambda); }
+
+/// A measure's nodes, and what is known of the spectrum that each of them stands for.
+struct Quadrature {
+  Measure measure;
+  /// For each atom, how far its weight may lie from it in theta. 0 for a true atom.
+  std::vector<double> spread;
+};
+
+/// The quadratures of the measures `kinds`, in that order, in O(m) memory and O(m^2) time.
+/// mu is the measure of T and kappa that of I - T - beta_0 beta_0^T. alpha follows from mu, and eta from
+/// kappa: (lambda, W) becomes (1 - lambda, W lambda / (1 - lambda)), and an atom at 0 takes I - sum W / (1 -
+/// lambda).
+/// @throws Failure if the blocks do not match in number or are not finite.
+[[nodiscard]] std::vector<Quadrature> quadratures(const Recurrence& recurrence,
+                                                  std::span<const MeasureKind> kinds);
 
 }  // namespace grainspec
