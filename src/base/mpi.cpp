@@ -6,6 +6,7 @@
 #include <new>
 
 #include "grainspec/base/numbers.hpp"
+#include "grainspec/base/petsc_session.hpp"
 
 namespace grainspec {
 namespace {
@@ -38,7 +39,9 @@ MpiSession::MpiSession() {
 }
 
 MpiSession::~MpiSession() {
-  if (started_here_) MPI_Finalize();
+  if (!started_here_) return;
+  finish_petsc();
+  MPI_Finalize();
 }
 
 Communicator::Communicator(MPI_Comm parent, int colour) { MPI_Comm_split(parent, colour, 0, &handle_); }
