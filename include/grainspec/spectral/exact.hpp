@@ -19,6 +19,7 @@ struct ExactResponse {
 
 /// The paper's projection method: every eigenpair of a measure's own projected block.
 /// Calls are collective, media hold slab_of(lattice, rank, ranks), and every rank gets the whole measure.
+/// It starts PETSc if need be, and must be destroyed before MPI ends. SLEPc's options apply.
 class ExactMethod {
  public:
   ExactMethod(const Lattice& lattice, Discretisation discretisation, MPI_Comm group);
@@ -34,6 +35,11 @@ class ExactMethod {
   struct State;
   std::unique_ptr<State> state_;
 };
+
+/// The block that ExactMethod diagonalises, for a medium that holds the whole lattice: symmetric, with
+/// block_rows() squared entries. For mu it is Gamma1 = P^T Gamma P. Only this rank takes part.
+[[nodiscard]] std::vector<double> dense_block(const Medium& medium, Discretisation discretisation = {},
+                                              MeasureKind kind = MeasureKind::mu);
 
 /// Rows of the block: the sites for mu and kappa, dim - 1 times as many for alpha and eta.
 [[nodiscard]] Index block_rows(const Lattice& lattice, MeasureKind kind);
