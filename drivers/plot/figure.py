@@ -1,0 +1,91 @@
+"""Which panels a file can give, and where they go on the page."""
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import partial
+from typing import Callable
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .bounds import draw_bounds
+from .maps import draw_current, draw_grains
+from .poles import draw_poles
+from .sources import Choices, InputError, MediumFile, ResultFile, Source, SweepTable
+from .spectra import draw_spectrum, draw_weights
+from .style import PANEL_INCHES
+from .sweep import draw_part
+
+Drawing = Callable[[Axes], None]
+
+# What a result file must have been run with to give these panels.
+NEEDS = {"weights": "--keep-atoms", "spectrum": "--bins", "current": "--fields", "grains": "--fields",
+         "poles": "--fields"}
+
+
+@dataclass(frozen=True)
+class Panel:
+    name: str
+    draw: Drawing
+
+
+def drawings(source: Source, choices: Choices) -> dict[str, Drawing]:
+    """All that the file holds, by name."""
+    found: dict[str, Drawing] = {}
+    if isinstance(source, SweepTable):
+        if "sigma_xx_re" not in source.numbers:
+            raise InputError(f"{source.name}: the column sigma_xx_re holds something other than numbers")
+        found["real"] = partial(draw_part, table=source, choices=choices, part="re")
+        if any(source.numbers[name].any() for name in source.numbers.keys() & {"sigma_xx_im", "sigma_yy_im"}):
+            found["imaginary"] = partial(draw_part, table=source, choices=choices, part="im")
+        return found
+    if isinstance(source, ResultFile):
+        if source.row < source.kept:
+            found["weights"] = partial(draw_weights, result=source)
+        if len(source.measure.get("histogram", [])) > 0:
+            found["spectrum"] = partial(draw_spectrum, result=source)
+        found["bounds"] = partial(draw_bounds, result=source)
+        if source.fields is not None:
+            found["current"] = partial(draw_current, result=source)
+    sites = source.sites if isinstance(source, MediumFile) else source.fields
+    if sites is not None:
+        found["grains"] = partial(draw_grains, sites=sites)
+        found["poles"] = partial(draw_poles, sites=sites)
+    return found
+
+
+def choose_panels(sources: list[Source], requests: list[str], choices: Choices) -> list[Panel]:
+    """A request is NAME:N, for the N-th file, or NAME, for each file. With none, every file gives all."""
+    held = [drawings(source, choices) for source in sources]
+    if not requests:
+        return [Panel(name, draw) for found in held for name, draw in found.items()]
+    if not any(":" in request for request in requests):
+        requests = [f"{name}:{n + 1}" for n in range(len(sources)) for name in requests]
+    panels = []
+    for request in requests:
+        name, _, number = request.partition(":")
+        n = int(number or 1) - 1
+        if name not in held[n]:
+            needs = isinstance(sources[n], ResultFile) and name in NEEDS
+            raise InputError(f"{sources[n].name} gives the panels {', '.join(held[n])} but not {name}"
+                             + (f"; see {NEEDS[name]} of `grainspec run`" if needs else ""))
+        panels.append(Panel(name, held[n][name]))
+    return panels
+
+
+def compose(panels: list[Panel], columns: int | None) -> Figure:
+    """Panels are lettered; where every row repeats the first, the columns are."""
+    names = [panel.name for panel in panels]
+    period = next(n for n in range(1, len(names) + 1) if names == names[:n] * (len(names) // n))
+    if columns is None:
+        columns = period if 1 < period < len(names) and period <= 4 else 2 if len(names) == 4 else 3
+    columns = min(columns, len(names))
+    rows = math.ceil(len(names) / columns)
+    figure = Figure(figsize=(columns * PANEL_INCHES[0], rows * PANEL_INCHES[1]), layout="constrained")
+    cells = figure.subfigures(rows, columns, squeeze=False).ravel()
+    for place, (panel, cell) in enumerate(zip(panels, cells)):
+        panel.draw(cell.add_subplot())
+        if len(names) > 1 and place < (columns if columns == period else 26):
+            cell.text(0.01, 0.99, f"({chr(ord('a') + place)})", va="top", fontweight="bold", fontsize=10)
+    return figure

@@ -1,0 +1,62 @@
+"""Panels of the spectral measure."""
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .sources import ResultFile, text_of
+from .style import BLUE, DASHES, RED, SERIES, counted, subscript
+
+
+def draw_weights(panel: Axes, result: ResultFile) -> None:
+    positions, weights = result.atoms(result.row)
+    shown = weights > 0  # The scale is logarithmic.
+    panel.plot(positions[shown], weights[shown], ".", color=BLUE, markeredgewidth=0,
+               markersize=np.clip(120 / np.sqrt(max(1, len(weights))), 1.5, 8), rasterized=len(weights) > 5000)
+    panel.set(xlim=(-0.02, 1.02), yscale="log")
+    if shown.any():
+        smallest, largest = weights[shown].min(), weights.max()
+        panel.axhline(smallest, color=RED, linewidth=1)
+        panel.annotate(f"smallest weight {smallest:.1e}", (0.5, smallest), (0, -3), textcoords="offset points",
+                       color=RED, fontsize=7.5, ha="center", va="top")
+        margin = max(largest / smallest, 100) ** 0.05
+        panel.set_ylim(smallest / margin**2, largest * margin)
+    else:
+        panel.text(0.5, 0.5, "every weight is zero", transform=panel.transAxes, ha="center")
+    if text_of(result.parameters["method"]) == "exact":
+        noun = "eigenvalue"
+    else:
+        noun = "atom" if result.file["realizations/exact"][result.row] else "quadrature node"
+    panel.set(title=counted(len(weights), noun), xlabel=rf"{noun} $\lambda_i$",
+              ylabel=rf"weight $m_i$ in $\{result.measures[0]}{subscript(result.choices.entry)}$")
+
+
+def draw_spectrum(panel: Axes, result: ResultFile) -> None:
+    k = result.choices.entry
+    count = len(result.indices)
+    tallest = 0.0
+    for name, colour, dashes in zip(result.measures, SERIES, DASHES):
+        measure = result.file["measures"][name]
+        edges = measure["edges"][:]
+        density = measure["histogram"][:, k, k] / np.diff(edges)
+        label = rf"$\{name}{subscript(k)}$"
+        if count > 1:
+            error = 2 * measure["histogram_stderr"][:, k, k] / np.diff(edges)
+            panel.stairs(density + error, edges, baseline=density - error, fill=True, color=colour, alpha=0.3,
+                         linewidth=0)
+            label += " ± 2 standard errors" if name == result.measures[0] else ""
+        panel.stairs(density, edges, baseline=None, color=colour, linestyle=dashes, linewidth=1.1, label=label)
+        tallest = max(tallest, density.max())
+    if result.dim == 2:  # All four measures have this limit.
+        position = np.sin(np.linspace(0.01, np.pi / 2, 300)) ** 2
+        panel.plot(position, np.sqrt((1 - position) / position) / np.pi, color="black", linewidth=0.8,
+                   label=r"self-dual law $\sqrt{(1-\lambda)/\lambda}\,/\,\pi$")
+    tallest = tallest or 1.0
+    if result.dim == 3 and {"alpha", "eta"} & set(result.measures):  # Their atom at 0 dwarfs the rest.
+        panel.set(yscale="log", ylim=(tallest / 2000, 2 * tallest))
+    else:
+        panel.set_ylim(0, 1.15 * tallest)
+    symbol = rf" $\{result.measures[0]}{subscript(k)}(\lambda)$" if len(result.measures) == 1 else ""
+    panel.set(xlim=(0, 1), xlabel=r"$\lambda$", ylabel="spectral function" + symbol,
+              title=("mean of " if count > 1 else "") + counted(count, "realization"))
+    panel.legend()
