@@ -24,14 +24,14 @@ std::vector<Command> commands() {
 
       // show
 
-      // sweep
+      {"sweep", sweep_command, "sigma* for each material of a table, with no new solve."},
 
       {"bounds", bounds_command,
        "The region that holds sigma*, or the textures that a measured value allows."},
 
       // merge
 
-      // plot
+      {"plot", plot_command, "Draw a result, a medium or a sweep."},
   };
 }
 

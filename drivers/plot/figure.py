@@ -34,8 +34,6 @@ def drawings(source: Source, choices: Choices) -> dict[str, Drawing]:
     """All that the file holds, by name."""
     found: dict[str, Drawing] = {}
     if isinstance(source, SweepTable):
-        if "sigma_xx_re" not in source.numbers:
-            raise InputError(f"{source.name}: the column sigma_xx_re holds something other than numbers")
         found["real"] = partial(draw_part, table=source, choices=choices, part="re")
         if any(source.numbers[name].any() for name in source.numbers.keys() & {"sigma_xx_im", "sigma_yy_im"}):
             found["imaginary"] = partial(draw_part, table=source, choices=choices, part="im")

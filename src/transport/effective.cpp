@@ -1,30 +1,33 @@
 #include "grainspec/transport/effective.hpp"
 
+#include "transport/stieltjes.hpp"
+
 namespace grainspec {
-namespace {
 
-bool gives_conductivity(MeasureKind kind) { return kind == MeasureKind::mu || kind == MeasureKind::alpha; }
-
-/// sigma* from mu and alpha, rho* from kappa and eta. Each is host (I - z int dm / (1 - z lambda)), with
-/// z = 1 - guest / host, where the guest is the part of the crystal that the measure's X projects on.
-Tensor stieltjes(const Measure& measure, const Material& material) {
+StieltjesForm stieltjes_form(MeasureKind kind, const Material& material) {
   validate(material);
-  const bool along_axis = measure.kind == MeasureKind::mu || measure.kind == MeasureKind::kappa;
+  const bool along_axis = kind == MeasureKind::mu || kind == MeasureKind::kappa;
   Complex guest = along_axis ? material.sigma1 : material.sigma2;
   Complex host = along_axis ? material.sigma2 : material.sigma1;
-  if (!gives_conductivity(measure.kind)) {
+  if (!gives_conductivity(kind)) {
     guest = 1.0 / guest;
     host = 1.0 / host;
   }
-  const Complex z = (host - guest) / host;
+  return {.host = host, .z = (host - guest) / host};
+}
+
+namespace {
+
+Tensor stieltjes(const Measure& measure, const Material& material) {
+  const StieltjesForm form = stieltjes_form(measure.kind, material);
   Tensor integral;
   for (const Atom& atom : measure.atoms) {
-    const Complex denominator = 1.0 - z * atom.lambda;
+    const Complex denominator = 1.0 - form.z * atom.lambda;
     const Complex kernel = std::conj(denominator) / std::norm(denominator);
     const RealTensor weight = outer(atom.amplitude);
     for (int i = 0; i < 9; ++i) integral.entries[i] += weight.entries[i] * kernel;
   }
-  return host * (Tensor::identity(measure.dim) - z * integral);
+  return form.value(integral, measure.dim);
 }
 
 }  // namespace

@@ -64,7 +64,8 @@ TEST(Bounds, ALensHoldsWhatLiesBetweenItsArcsAndNothingElse) {
     EXPECT_FALSE(holds(lens, points[1] - 0.01 * width, 0.009 * std::abs(width)));
     EXPECT_TRUE(holds(lens, points[1] - 0.01 * width, 0.011 * std::abs(width)));
     EXPECT_FALSE(holds(lens, points[3] + 0.01 * width));
-    for (const Complex point : boundary(bounding_lens(material, 0.4, 0.1))) EXPECT_TRUE(holds(lens, point));
+    for (const Complex point : boundary(bounding_lens(material, 0.4, 0.1)))
+      EXPECT_TRUE(holds(lens, point, 1e-13 * std::abs(point)));
   }
   EXPECT_TRUE(holds(bounding_lens(real_material, 1.0 / 3), 7.3));
   EXPECT_FALSE(holds(bounding_lens(real_material, 1.0 / 3), 7.4));

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <optional>
+
+#include "grainspec/base/error.hpp"
+#include "grainspec/base/files.hpp"
+
+namespace grainspec {
+
+struct SweepRequest {
+  Path result;     ///< A result file with stored atoms.
+  Path materials;  ///< A table of sigma1 and sigma2.
+  Path output;
+  bool overwrite = false;
+  std::optional<double>
+      tolerance;  ///< On a row's bound, relative to its largest entry. By default the run's.
+};
+
+struct SweepReport {
+  Index rows = 0;
+  Index realizations = 0;  ///< Those whose atoms were kept.
+  Index rows_above_tolerance = 0;
+  Index steps_needed = 0;  ///< With which those rows would meet the tolerance.
+};
+
+/// Writes a CSV copy of the table with each row's mean sigma*, standard errors and error bound added.
+/// Memory does not grow with the ensemble.
+/// @param notify Hears of realizations and columns that were left out, and of rows that need more steps.
+/// @throws InputError, before any work, for a bad file or row.
+SweepReport sweep(const SweepRequest& request, const Notify& notify);
+
+}  // namespace grainspec
