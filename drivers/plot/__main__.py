@@ -33,8 +33,8 @@ def fail(status: int, message: str) -> int:
 
 def main() -> int:
     options = parse_options()
-    choices = Choices(options.driver, DIRECTIONS.index(options.entry[0]), options.measure, options.realization,
-                      options.against, options.symbol)
+    choices = Choices(options.driver, DIRECTIONS.index(options.entry[0]), options.measure,
+                      options.realization, options.against, options.symbol)
     matplotlib.rcParams.update(SETTINGS)
     try:
         sources = [open_source(name, path, choices) for name, path in zip(options.name, options.path)]

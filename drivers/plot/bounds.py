@@ -8,7 +8,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .sources import Array, InputError, ResultFile
-from .style import BLUE, RED, counted, literal, subscript
+from .style import BLUE, RED, counted, draw_dots, literal, subscript
+
+EDGE = {"edgecolor": "0.4", "linewidth": 0.5}
 
 
 def region(result: ResultFile, *options: str) -> Array:
@@ -24,7 +26,7 @@ def region(result: ResultFile, *options: str) -> Array:
 
 
 def regions(result: ResultFile) -> list[tuple[str, Array]]:
-    """Each inside the last. The first holds every realization; the lenses of the mean moments hold the mean."""
+    """Nested. The first holds every realization; the lenses of the mean moments hold the mean."""
     k = result.choices.entry
     name = result.measures[0]
     several = len(result.indices) > 1
@@ -53,26 +55,25 @@ def draw_bounds(panel: Axes, result: ResultFile) -> None:
     values = result.file["realizations/sigma"][:, k, k]
     mean = values.mean()
     symbol = literal(result.choices.symbol or "σ") + f"$^*{subscript(k)}$"
+    mean_label = "mean" if len(values) > 1 else symbol
     outlines = regions(result)
     shades = ["0.93", "0.83", "0.7"][-len(outlines):]
     if any(outline.imag.any() for _, outline in outlines):
         for (label, outline), shade in zip(outlines, shades):
-            panel.fill(outline.real, outline.imag, facecolor=shade, edgecolor="0.4", linewidth=0.5, label=label)
+            panel.fill(outline.real, outline.imag, facecolor=shade, label=label, **EDGE)
         if len(values) > 1:
-            panel.plot(values.real, values.imag, ".", color=BLUE, markeredgewidth=0, label="realizations",
-                       markersize=np.clip(50 / np.sqrt(len(values)), 2, 6), rasterized=len(values) > 5000)
-        panel.plot(mean.real, mean.imag, "+", color=RED, markersize=7, label="mean" if len(values) > 1 else symbol)
+            draw_dots(panel, values.real, values.imag, "realizations")
+        panel.plot(mean.real, mean.imag, "+", color=RED, markersize=7, label=mean_label)
         panel.set(xlabel="Re " + symbol, ylabel="Im " + symbol)
     else:  # On the real line the lenses are intervals.
         for (label, outline), shade in zip(outlines, shades):
-            panel.axvspan(outline.real.min(), outline.real.max(), facecolor=shade, edgecolor="0.4",
-                          linewidth=0.5, label=label)
+            panel.axvspan(outline.real.min(), outline.real.max(), facecolor=shade, label=label, **EDGE)
         if np.ptp(values.real) > 1e-9 * abs(mean):
             panel.hist(values.real, bins="sqrt", color=BLUE, label="realizations")
             panel.set_ylabel("realizations")
         else:
             panel.set_yticks([])
-        panel.axvline(mean.real, color=RED, label="mean" if len(values) > 1 else symbol)
+        panel.axvline(mean.real, color=RED, label=mean_label)
         panel.set_xlabel(symbol)
     panel.set_title(counted(len(values), "realization"))
     panel.legend(frameon=True, edgecolor="none", framealpha=0.7, labelspacing=0.25)

@@ -48,8 +48,9 @@ def draw_faces(panel: Axes, sites: Sites, faces: list[Array]) -> None:
         panel.plot(*place.transform([(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)]).T, color="black", linewidth=0.6)
     for k, (start, shift, turn) in enumerate([((0, 0, 0), (-2, -8), -13.7), ((1, 0, 0), (5, -7), 36.2),
                                               ((0, 0, 0), (-8, 0), 90)]):
-        panel.annotate(rf"${DIRECTIONS[k]}$: 0 $\to$ {lengths[k]:.4g}", np.array(start) @ edges + edges[k] / 2,
-                       shift, textcoords="offset points", rotation=turn, ha="center", va="center", fontsize=8)
+        middle = np.array(start) @ edges + edges[k] / 2
+        panel.annotate(rf"${DIRECTIONS[k]}$: 0 $\to$ {lengths[k]:.4g}", middle, shift,
+                       textcoords="offset points", rotation=turn, ha="center", va="center", fontsize=8)
     panel.set(xlim=(-0.12, edges[:2, 0].sum() + 0.02), ylim=(edges[0, 1] - 0.1, edges[1:, 1].sum() + 0.02))
     panel.set_axis_off()
 
@@ -82,7 +83,7 @@ def draw_grains(panel: Axes, sites: Sites) -> None:
     if faces[0].shape[-1] == 2:
         angles = np.degrees(np.arctan2(faces[0][..., 1], faces[0][..., 0]))
         draw_scalars(panel, sites, [(angles + 90) % 180 - 90], ScalarMappable(Normalize(-90, 90), "twilight"),
-                     label="angle from $x$", ticks=range(-90, 91, 45), format="{x:.0f}°")
+                     label="angle from $x$ (degrees)", ticks=range(-90, 91, 45))
     else:
         draw_faces(panel, sites, [axis_colours(face) for face in faces])
         draw_colour_key(panel.inset_axes([1.02, 0, 0.26, 1]))

@@ -37,8 +37,8 @@ def draw_disc(panel: Axes) -> Circle:
 
 def draw_colour_key(panel: Axes) -> None:
     grid = np.linspace(-1, 1, 101)
-    image = panel.imshow(axis_colours(unproject(*np.meshgrid(grid, grid))), origin="lower", extent=(-1, 1, -1, 1))
-    image.set_clip_path(draw_disc(panel))
+    colours = axis_colours(unproject(*np.meshgrid(grid, grid)))
+    panel.imshow(colours, origin="lower", extent=(-1, 1, -1, 1)).set_clip_path(draw_disc(panel))
     panel.text(0, 0, "$z$", ha="center", va="center")
 
 
@@ -87,8 +87,8 @@ def draw_poles(panel: Axes, sites: Sites) -> None:
         return
     grid = np.linspace(-1, 1, 61)
     density = pole_density(axes, unproject(*np.meshgrid(grid, grid)))
-    image = panel.imshow(density, origin="lower", extent=(-1 - 1 / 60, 1 + 1 / 60) * 2, cmap="cividis", vmin=0,
-                         interpolation="bilinear")
+    image = panel.imshow(density, origin="lower", extent=(-1 - 1 / 60, 1 + 1 / 60) * 2, cmap="cividis",
+                         vmin=0, interpolation="bilinear")
     image.set_clip_path(draw_disc(panel))
     points = np.unique(project(axes).view(complex))
     if len(points) <= MOST_DOTS:

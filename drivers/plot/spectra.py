@@ -5,20 +5,19 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .sources import ResultFile, text_of
-from .style import BLUE, DASHES, RED, SERIES, counted, subscript
+from .style import DASHES, RED, SERIES, counted, draw_dots, subscript
 
 
 def draw_weights(panel: Axes, result: ResultFile) -> None:
     positions, weights = result.atoms(result.row)
     shown = weights > 0  # The scale is logarithmic.
-    panel.plot(positions[shown], weights[shown], ".", color=BLUE, markeredgewidth=0,
-               markersize=np.clip(120 / np.sqrt(max(1, len(weights))), 1.5, 8), rasterized=len(weights) > 5000)
+    draw_dots(panel, positions[shown], weights[shown])
     panel.set(xlim=(-0.02, 1.02), yscale="log")
     if shown.any():
         smallest, largest = weights[shown].min(), weights.max()
         panel.axhline(smallest, color=RED, linewidth=1)
-        panel.annotate(f"smallest weight {smallest:.1e}", (0.5, smallest), (0, -3), textcoords="offset points",
-                       color=RED, fontsize=7.5, ha="center", va="top")
+        panel.annotate(f"smallest weight {smallest:.1e}", (0.5, smallest), (0, -3),
+                       textcoords="offset points", color=RED, fontsize=7.5, ha="center", va="top")
         margin = max(largest / smallest, 100) ** 0.05
         panel.set_ylim(smallest / margin**2, largest * margin)
     else:
@@ -45,7 +44,7 @@ def draw_spectrum(panel: Axes, result: ResultFile) -> None:
             panel.stairs(density + error, edges, baseline=density - error, fill=True, color=colour, alpha=0.3,
                          linewidth=0)
             label += " ± 2 standard errors" if name == result.measures[0] else ""
-        panel.stairs(density, edges, baseline=None, color=colour, linestyle=dashes, linewidth=1.1, label=label)
+        panel.stairs(density, edges, baseline=None, color=colour, linestyle=dashes, label=label)
         tallest = max(tallest, density.max())
     if result.dim == 2:  # All four measures have this limit.
         position = np.sin(np.linspace(0.01, np.pi / 2, 300)) ** 2

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from .sources import DIRECTIONS, Array
 
@@ -30,6 +31,12 @@ def subscript(entry: int) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def draw_dots(panel: Axes, x: Array, y: Array, label: str | None = None) -> None:
+    """The more there are, the smaller; very many become an image in a vector file."""
+    panel.plot(x, y, ".", color=BLUE, markeredgewidth=0, label=label, rasterized=len(x) > 5000,
+               markersize=np.clip(100 / np.sqrt(1 + len(x)), 1.5, 6))
 
 
 def axis_colours(axes: Array) -> Array:

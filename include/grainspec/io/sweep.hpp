@@ -4,6 +4,7 @@
 
 #include "grainspec/base/error.hpp"
 #include "grainspec/base/files.hpp"
+#include "grainspec/base/tensor.hpp"
 
 namespace grainspec {
 
