@@ -20,7 +20,7 @@ std::vector<Command> commands() {
   return {
       // run
 
-      // medium
+      {"medium", medium_command, "Write the medium that run would solve."},
 
       // show
 

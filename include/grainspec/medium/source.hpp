@@ -6,6 +6,7 @@
 #include "grainspec/base/attributes.hpp"
 #include "grainspec/base/error.hpp"
 #include "grainspec/base/files.hpp"
+#include "grainspec/medium/formats/map.hpp"
 #include "grainspec/medium/medium.hpp"
 
 namespace grainspec {
@@ -18,19 +19,30 @@ enum class OrientationLaw {
   table       ///< From the rows of `orientation_table`.
 };
 
+/// "uniform", "rotations", "watson" and "table", in that order.
+[[nodiscard]] const std::vector<std::string>& orientation_law_names();
+
 /// Each field is the command-line option of its name. The medium is `input` if that is set, else Voronoi
 /// grains if `voronoi` is positive, else a checkerboard. In 2D, the third entry of a size is not read.
 struct MediumOptions {
+  static constexpr Index most_voronoi_grains = 1000000;
+
   std::optional<int> dim;  ///< 3, or the file's.
   std::array<Index, 3> grains{4, 4, 4};
   std::array<Index, 3> grain_size{4, 4, 4};
   Index voronoi = 0;
   std::array<Index, 3> size{1, 1, 1};
   Path input;
+  /// A medium file heeds only the crop. The frame and the crystal axis also apply to an orientation table.
+  MapOptions map;
+  /// In degrees. Neighbouring sites of `input` whose axes are closer belong to one grain. If it is not set,
+  /// the file's grain numbers serve, and 5 where grains are needed and the file has none.
+  std::optional<double> misorientation;
   std::vector<double> spacing;  ///< Empty: 1, or the file's. One value serves every direction.
 
   std::optional<OrientationLaw> orientations;  ///< Uniform, or the file's own axes.
   Path orientation_table;
+  std::string orientation_columns;
   double concentration = 0;
   std::optional<Vector3> texture_axis;  ///< The last coordinate direction.
 
@@ -72,12 +84,16 @@ class MediumSource {
   [[nodiscard]] bool has_indexed() const;
   /// Leaves the result of realize() as it is if the arguments are the same.
   [[nodiscard]] SiteLabels labels(Index realization, Slab slab);
+  /// The seed of each Voronoi grain, where the site (i, j, k) has its centre at ((i, j, k) + 1/2) spacing.
+  /// Empty for other media.
+  [[nodiscard]] std::vector<Vector3> seeds(Index realization) const;
 
   /// The resolved options that define the medium, under their own names: the seed, but not `first` or
   /// `realizations`. A file's option NAME comes with NAME-checksum. The first call reads the files through
   /// for these, so leave it to one rank where they are large.
   [[nodiscard]] const Attributes& parameters() const;
-  /// For the summary and the result file, as text: the kind of medium, and what was read, assumed or filled.
+  /// For the summary and the result file: the kind of medium, and what was read, assumed or filled.
+  /// The first call reads a medium file's /indexed through.
   [[nodiscard]] const Attributes& facts() const;
   /// Every file that is read, which no output may replace.
   [[nodiscard]] std::vector<Path> files() const;
@@ -87,8 +103,13 @@ class MediumSource {
   std::unique_ptr<State> state_;
 };
 
-/// `parameters` without the names of files: each NAME that has a NAME-checksum is dropped. Two sources
-/// make the same realizations where these agree, wherever their files lie. Other entries pass through.
+/// `parameters` without the names of files, which their checksums stand for. Two sources make the same
+/// realizations where these agree, wherever their files lie. Other entries pass through.
 [[nodiscard]] Attributes by_content(Attributes parameters);
+
+/// Writes one realization as a medium file, a few planes at a time, under a temporary name that becomes
+/// `path` when the file is whole. `command` is recorded.
+void write_medium_file(MediumSource& source, Index realization, const Path& path,
+                       const std::string& command = "");
 
 }  // namespace grainspec

@@ -1,0 +1,57 @@
+#include <iostream>
+
+#include "medium_options.hpp"
+
+namespace grainspec::cli {
+namespace {
+
+Syntax medium_syntax() {
+  return {
+      "grainspec medium [options] --output M.h5\n\n"
+      "Writes the medium that run would solve as realization --first.\n",
+      {medium_option_group(),
+       {"Output",
+        {{"output", "FILE", "The medium file to write."},
+         {"overwrite", "", "Replace it if it exists."},
+         {"config", "FILE", "Take further options from an INI file; the command line wins."},
+         {"quiet", "", "Print no summary."}}}},
+      "  grainspec medium --voronoi 200 --size 64 --orientations watson --concentration 5 --output m.h5\n"
+      "  grainspec medium --input scan.ang --frame edax2 --crop 0:256,0:256 --output scan.h5\n"};
+}
+
+void print_line(std::string name, const std::string& value) {
+  constexpr std::size_t column = 20;
+  std::replace(name.begin(), name.end(), '_', ' ');
+  name.resize(std::max(column, name.size() + 1), ' ');
+  std::cout << name << value << '\n';
+}
+
+}  // namespace
+
+int medium_command(const Arguments& arguments) {
+  const Syntax syntax = medium_syntax();
+  const Options options(syntax, arguments);
+  if (options.wants_help()) {
+    std::cout << help(syntax);
+    return status::done;
+  }
+  MediumOptions medium = read_medium_options(options);
+  const Path output = options.required("output");
+  require_writable(output, options.has("overwrite"));
+  if (const auto config = options.text("config")) require_distinct(output, *config);
+  medium.realizations = 1;
+  MediumSource source(medium, [](const std::string& warning) { tell("warning: " + warning); });
+  for (const Path& input : source.files()) require_distinct(output, input);
+  write_medium_file(source, medium.first, output, quoted_command("medium", arguments));
+
+  if (options.has("quiet")) return status::done;
+  print_line("medium file", output.string());
+  for (const auto& [name, value] : source.facts()) print_line(name, to_text(value));
+  for (const auto& [name, value] : source.parameters())
+    if (name == "spacing" || name.ends_with("-checksum")) print_line(name, to_text(value));
+  if (!source.is_fixed())
+    print_line("realization", std::to_string(medium.first) + " of seed " + std::to_string(medium.seed));
+  return status::done;
+}
+
+}  // namespace grainspec::cli
