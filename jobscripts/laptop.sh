@@ -4,9 +4,9 @@
 #
 # Usage: jobscripts/laptop.sh [FOLDER]    (for the results; default: laptop-results)
 set -euo pipefail
-[[ ${1:-} != -* ]] || exec sed -n '2,/^set /s/^# \?//p' "${BASH_SOURCE[0]}"
 # shellcheck source=jobscripts/setup.sh
 source "$(dirname -- "${BASH_SOURCE[0]}")/setup.sh"
+[[ ${1:-} != -* ]] || { usage && exit; }
 
 folder=${1:-laptop-results}
 ensemble=(--dim 2 --grains 6 --grain-size 4 --realizations 64)

@@ -1,6 +1,6 @@
 # shellcheck shell=bash
-# Sourced by the scripts that run on one machine. After `set_up`, `"$grainspec" ...` runs the program alone
-# and `launch ...` runs it under mpirun. These variables change what it does:
+# Sourced by the other scripts. On one machine, after `set_up`, `"$grainspec" ...` runs the program
+# alone and `launch ...` runs it under mpirun. These variables change what it does:
 #   GRAINSPEC          a program to use as it is, with nothing installed or built
 #   GRAINSPEC_BUILD    the build folder (default: build, in the checkout)
 #   GRAINSPEC_RANKS    the ranks that `launch` starts (default: one a core)
@@ -26,6 +26,9 @@ fail() {
   say "$@"
   exit 1
 }
+
+# Prints the comment at the head of the running script.
+usage() { sed -n -e "/^# shellcheck/d" -e '2,/^[^#]/s/^# \?//p' "$0"; }
 
 in_checkout() { [[ -f $checkout/CMakeLists.txt && -d $checkout/src ]]; }
 
@@ -83,23 +86,27 @@ configure() {
 
 compile() { cmake --build "$build" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$cores}" "$@" >&2; }
 
-# Sets $grainspec: in a checkout to the program that it builds, elsewhere to the installed one.
-set_up() {
+# Sets $grainspec to the program that goes with these scripts. Installed, they are in
+# PREFIX/share/grainspec/jobscripts; a copy of them elsewhere looks on PATH.
+find_program() {
   if [[ -n ${GRAINSPEC:-} ]]; then
     grainspec=$GRAINSPEC
   elif in_checkout; then
+    grainspec=$build/bin/grainspec
+  else
+    grainspec=$(realpath -e -- "$scripts/../../../bin/grainspec" 2>/dev/null || echo grainspec)
+  fi
+  command -v "$grainspec" >/dev/null || fail "cannot find $grainspec; build it, or set GRAINSPEC to its path"
+}
+
+set_up() {
+  if [[ -z ${GRAINSPEC:-} ]] && in_checkout; then
     install_packages "${build_packages[@]}"
     configure
     compile --target grainspec-cli
-    grainspec=$build/bin/grainspec
-  else
-    grainspec=$(installed_program)
   fi
-  command -v "$grainspec" >/dev/null || fail "cannot find $grainspec; set GRAINSPEC to the program's path"
+  find_program
 }
-
-# The scripts are installed in PREFIX/share/grainspec/jobscripts. A copy of them looks on PATH.
-installed_program() { realpath -e -- "$scripts/../../../bin/grainspec" 2>/dev/null || echo grainspec; }
 
 # Open MPI takes these settings from the environment, where other launchers ignore them.
 launch() {

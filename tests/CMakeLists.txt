@@ -40,6 +40,10 @@ foreach(layer base lattice medium spectral transport ensemble io job)
   endif()
 endforeach()
 
+# The example is built from an installation by shipping.install. This target tells clang-tidy its flags.
+add_executable(example EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/docs/example/laminate.cpp)
+target_link_libraries(example PRIVATE grainspec)
+
 # The command line is tested from Python, as users script it. The first python3 on PATH may lack h5py.
 foreach(candidate ${GRAINSPEC_TEST_PYTHON} python3 /usr/bin/python3)
   execute_process(COMMAND ${candidate} -c "import h5py, matplotlib, pytest, scipy"
@@ -53,9 +57,15 @@ if(NOT test_python)
   message(WARNING "No Python has h5py, matplotlib, pytest and scipy: the command-line tests are left out")
   return()
 endif()
-file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py)
+list(APPEND test_environment GRAINSPEC_BUILD=${PROJECT_BINARY_DIR})
+file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py shipping/test_*.py)
 foreach(script ${scripts})
-  string(REGEX REPLACE ".*/test_(.*)\\.py" "cli.\\1" name ${script})
+  string(REGEX REPLACE ".*/([a-z]+)/test_(.*)\\.py" "\\1.\\2" name ${script})
+  string(REGEX MATCH "^[a-z]+" label ${name})
   add_test(NAME ${name} COMMAND ${test_python} -B -m pytest -q -rs -p no:cacheprovider ${script})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${test_environment}" LABELS cli TIMEOUT 900)
+  # Only pytest's summary tells that every test of a file was skipped.
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${test_environment}" LABELS ${label} TIMEOUT 1200
+                                          SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in ")
 endforeach()
+# The longest start first.
+set_tests_properties(shipping.slurm shipping.install PROPERTIES COST 1000)

@@ -28,7 +28,7 @@ for word; do
       ctest_options+=(-L unit)
       variant+=-sanitize
       ;;
-    -h | --help) exec sed -n '2,/^set /s/^# \?//p' "${BASH_SOURCE[0]}" ;;
+    -h | --help) usage && exit ;;
     *) ctest_options+=("$word") ;;
   esac
 done
