@@ -34,11 +34,13 @@ endif()
 set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 
 include(GNUInstallDirs)
+# The program finds the plotter, and the job scripts find the program, by this relative path.
+cmake_path(SET data_folder NORMALIZE ${CMAKE_INSTALL_BINDIR}/../share/grainspec)
 include(src/cmake/Dependencies.cmake)
 
 add_subdirectory(src)
 add_subdirectory(drivers)
-install(DIRECTORY jobscripts DESTINATION ${CMAKE_INSTALL_DATADIR}/grainspec USE_SOURCE_PERMISSIONS)
+install(DIRECTORY jobscripts DESTINATION ${data_folder} USE_SOURCE_PERMISSIONS)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR} OPTIONAL)
 include(src/cmake/DebianPackage.cmake)

@@ -12,8 +12,7 @@ set_target_properties(grainspec-cli PROPERTIES OUTPUT_NAME grainspec)
 target_link_libraries(grainspec-cli PRIVATE grainspec-options)
 install(TARGETS grainspec-cli)
 
-# The program finds the plotter from its own place, so the build folder is laid out as an installation is.
-set(data_folder ${CMAKE_INSTALL_DATADIR}/grainspec)
+# The build folder is laid out as an installation is.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/grainspec)
 file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/plot ${PROJECT_BINARY_DIR}/share/grainspec/plot SYMBOLIC)
 install(DIRECTORY plot DESTINATION ${data_folder} OPTIONAL FILES_MATCHING PATTERN *.py

@@ -36,6 +36,5 @@ paste <(sigma_of "$folder/exact.h5") <(sigma_of "$folder/lanczos.h5") | LC_ALL=C
     exit relative > limit + 0
   }'
 
-rm -f -- "$folder/measure.png"
 "$grainspec" plot "$folder/lanczos.h5" --output "$folder/measure.png"
 echo "The spectral measure is drawn in $folder/measure.png. The program is $grainspec."
