@@ -10,7 +10,6 @@ namespace {
 
 using namespace std::string_view_literals;
 
-constexpr std::string_view utf8_mark = "\xEF\xBB\xBF";
 constexpr std::string_view no_break_space = "\xC2\xA0";
 constexpr char32_t replacement = 0xFFFD;
 
@@ -112,13 +111,17 @@ void read_into(const File& file, const Path& path, Index offset, std::span<char>
 
 bool is_wide_text(std::string_view start) { return encoding_of(start).width > 1; }
 
+std::string_view without_byte_order_mark(std::string_view text) {
+  constexpr std::string_view mark = "\xEF\xBB\xBF";
+  while (text.starts_with(mark)) text.remove_prefix(mark.size());
+  return text;
+}
+
 std::string decode_text(std::string_view bytes) {
   const Encoding encoding = encoding_of(bytes);
   std::string text = encoding.width > 1 ? from_wide(bytes, encoding) : from_narrow(bytes);
-  std::size_t from = 0;
-  while (std::string_view(text).substr(from).starts_with(utf8_mark)) from += utf8_mark.size();
   std::size_t kept = 0;
-  for (; from < text.size(); ++from)
+  for (std::size_t from = text.size() - without_byte_order_mark(text).size(); from < text.size(); ++from)
     if (text[from] != '\r' || text[from + 1] != '\n') text[kept++] = text[from] == '\r' ? '\n' : text[from];
   text.resize(kept);
   if (text.ends_with('\x1A')) text.pop_back();  // The end-of-file mark of DOS.
@@ -148,7 +151,7 @@ LineReader::LineReader(const Path& path) : path_(path), file_(open_for_reading(p
     buffer_ = decode_text(read_bytes(path));
     unread_from_ = size_;
   }
-  while (std::string_view(buffer_).substr(position_).starts_with(utf8_mark)) position_ += utf8_mark.size();
+  position_ = buffer_.size() - without_byte_order_mark(buffer_).size();
 }
 
 bool LineReader::read_more() {

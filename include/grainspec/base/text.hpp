@@ -16,6 +16,8 @@ namespace grainspec {
 [[nodiscard]] std::string decode_text(std::string_view bytes);
 /// Whether a file that starts with these bytes holds UTF-16 or UTF-32.
 [[nodiscard]] bool is_wide_text(std::string_view start);
+/// UTF-8 without the byte-order mark at its start, if it has one.
+[[nodiscard]] std::string_view without_byte_order_mark(std::string_view text);
 
 /// The bytes of a file as they are, at most `most` of them. @throws InputError if it cannot be read.
 [[nodiscard]] std::string read_bytes(const Path& path, std::optional<Index> most = std::nullopt);

@@ -1,0 +1,164 @@
+// Oxford .ctf: keys and values, a line for each phase, the names of the columns, then a row for each point.
+#include "medium/formats/rotation.hpp"
+#include "medium/formats/scan.hpp"
+
+namespace grainspec::formats {
+namespace {
+
+Symmetry symmetry_of(std::string_view laue_code) {
+  using enum Symmetry;
+  constexpr std::array groups{unstated, triclinic, monoclinic, orthorhombic, tetragonal, tetragonal,
+                              trigonal, trigonal,  hexagonal,  hexagonal,    cubic,      cubic};
+  const Index code = whole_number(trim(laue_code)).value_or(0);
+  return code >= 0 && code < std::ssize(groups) ? groups[code] : unstated;
+}
+
+/// Lengths, angles, name, Laue code, space group ...
+Phase read_phase(const Scan& scan, Index number) {
+  const auto cells = split(trim(scan.line()), '\t');
+  if (cells.size() >= 4 && symmetry_of(cells[3]) != Symmetry::unstated)
+    return {number, printable(trim(cells[2])), symmetry_of(cells[3])};
+  // With no tabs to go by, the name runs up to a Laue code that the space group follows.
+  const auto& words = scan.words();
+  std::string name;
+  for (std::size_t k = 2; k < words.size(); ++k) {
+    const Symmetry symmetry = symmetry_of(words[k]);
+    if (k > 2 && symmetry != Symmetry::unstated && (k + 1 == words.size() || whole_number(words[k + 1])))
+      return {number, printable(trim(name)), symmetry};
+    name.append(words[k]).append(" ");
+  }
+  return {number, printable(trim(cells.size() >= 4 ? cells[2] : name))};
+}
+
+std::optional<std::size_t> column_named(const Scan& scan, std::string_view name) {
+  const auto& words = scan.words();
+  for (std::size_t k = 0; k < words.size(); ++k)
+    if (lower_case(words[k]) == lower_case(name)) return k;
+  return std::nullopt;
+}
+
+bool names_columns(const Scan& scan) {
+  return column_named(scan, "Euler1") ||
+         (column_named(scan, "Phase") && column_named(scan, "X") && column_named(scan, "Y"));
+}
+
+struct Header {
+  StatedGrid grid;
+  std::vector<Phase> phases;
+};
+
+void read_phases(Scan& scan, Index count, std::vector<Phase>& phases) {
+  if (count > most_phases || !phases.empty())
+    scan.refuse("the number of phases is too large, or given twice");
+  for (Index number = 1; number <= count; ++number) {
+    if (!scan.next_line() || names_columns(scan))
+      scan.refuse("the header announces " + std::to_string(count) + " phases, but describes " +
+                  std::to_string(number - 1));
+    phases.push_back(read_phase(scan, number));
+  }
+}
+
+/// Stops at the names of the columns.
+Header read_header(Scan& scan, Request& request) {
+  Header header;
+  std::vector<std::string> acquisition_angles;
+  for (;;) {
+    if (!scan.next_line()) scan.refuse("the file ends before the names of the columns (Phase X Y ...)");
+    if (names_columns(scan)) break;
+    const std::string_view written = scan.words()[0];
+    const std::string key = lower_case(written);
+    const std::string_view value = scan.words().size() > 1 ? scan.words()[1] : "";
+    if (const std::size_t k = std::string_view("xyz").find(key[0]); k != key.npos) {
+      if (key.substr(1) == "cells") header.grid.size[k] = scan.stated_count(written, value);
+      if (key.substr(1) == "step") header.grid.step[k] = scan.stated_step(written, value);
+    }
+    if (key.starts_with("acqe") && std::abs(number_or_nan(value)) > 0)
+      acquisition_angles.push_back(printable(written) + " = " + printable(value));
+    if (key == "jobmode") header.grid.picked_by_hand = lower_case(value) == "interactive";
+    if (key == "phases") read_phases(scan, scan.stated_count(written, value), header.phases);
+  }
+  if (!acquisition_angles.empty())
+    request.warn("the header's " + join(acquisition_angles, ", ") + " is not applied to the angles");
+  return header;
+}
+
+struct Columns {
+  explicit Columns(const Scan& scan) : z(column_named(scan, "Z")), named(scan.words().size()) {
+    const auto required = [&](const char* name) {
+      const auto column = column_named(scan, name);
+      if (!column) scan.refuse(std::string("no column is named ") + name);
+      needed = std::max(needed, *column + 1);
+      return *column;
+    };
+    phase = required("Phase");
+    x = required("X");
+    y = required("Y");
+    if (z) required("Z");
+    euler = {required("Euler1"), required("Euler2"), required("Euler3")};
+  }
+
+  /// Rows are cut at runs of blanks, so a column that is left empty would shift those to its right.
+  void check_none_is_empty(const Scan& scan) const {
+    const auto cells = split(scan.line(), '\t');
+    if (scan.words().size() >= named || cells.size() < named) return;
+    for (std::size_t k = 0; k < needed; ++k)
+      if (trim(cells[k]).empty()) scan.refuse("column " + std::to_string(k + 1) + " is empty");
+  }
+
+  std::size_t phase = 0, x = 0, y = 0;
+  std::optional<std::size_t> z;
+  std::array<std::size_t, 3> euler{};
+  std::size_t named;
+  std::size_t needed = 0;
+};
+
+void read_row(Scan& scan, const Columns& columns, Index phases, RadiansWatch& watch) {
+  scan.check_columns();
+  const Index phase = whole_number(scan.words()[columns.phase]).value_or(-1);
+  if (phase < 0 || phase > phases)
+    scan.refuse_value(columns.phase, "the phase", "one that the header defines");
+  const Vector3 position{scan.number(columns.x, "X"), scan.number(columns.y, "Y"),
+                         columns.z ? scan.number(*columns.z, "Z") : 0};
+  const Vector3 angles{scan.number(columns.euler[0], "Euler1"), scan.number(columns.euler[1], "Euler2"),
+                       scan.number(columns.euler[2], "Euler3")};
+  if (phase == 0) return scan.add_non_indexed(position);
+  if (columns.z && !may_be_radians(angles)) scan.refuse_degrees(angles);
+  const Vector3 radians = columns.z ? angles : scaled(angles, degree);
+  if (!may_be_radians(radians)) scan.refuse("an Euler angle is far beyond 360 degrees");
+  if (!columns.z) watch.see(angles);
+  scan.add_point(position, radians, phase - 1);
+}
+
+Raster read(Request& request) {
+  Scan scan(request);
+  Header header = read_header(scan, request);
+  const Columns columns(scan);
+  RadiansWatch watch;
+  if (scan.next_line()) {
+    columns.check_none_is_empty(scan);
+    scan.start_rows(header.grid, columns.needed);
+    do read_row(scan, columns, std::ssize(header.phases), watch);
+    while (scan.next_line());
+  }
+  if (watch.suspects()) request.warn(RadiansWatch::warning);
+  Raster raster = scan.finish();
+  raster.phases = std::move(header.phases);
+  raster.facts.format = columns.z ? "Oxford .ctf, 3D" : "Oxford .ctf";
+  raster.facts.convention = columns.z ? "Bunge angles in radians" : "Bunge angles in degrees";
+  return raster;
+}
+
+bool recognises(const Path&, std::string_view start) {
+  std::vector<std::string_view> words;
+  for (const std::string_view line : split(start.substr(0, 1024), '\n')) {
+    split_words(line, words);
+    if (words.size() >= 3 && words[0] == "channel" && words[1] == "text" && words[2] == "file") return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+const Format ctf_format{recognises, read};
+
+}  // namespace grainspec::formats

@@ -1,0 +1,264 @@
+#include "grainspec/medium/formats/orientation_table.hpp"
+
+#include "grainspec/base/table.hpp"
+#include "grainspec/base/text.hpp"
+#include "medium/formats/rotation.hpp"
+
+namespace grainspec {
+namespace {
+
+using namespace formats;
+
+/// The ways to write an orientation. Each lists its columns, and each column the names that it may have.
+struct Form {
+  enum Kind { quaternion, bunge, polar, vector } kind;
+  const char* description;
+  std::vector<const char*> columns;
+};
+
+/// In order of preference: beside angles or quaternions, x, y, z are a position.
+const std::vector<Form>& forms() {
+  static const std::vector<Form> all{
+      {Form::quaternion, "quaternions w,x,y,z", {"qw q0", "qx q1", "qy q2", "qz q3"}},
+      {Form::bunge, "Bunge angles", {"phi1 euler1 φ1 ϕ1", "phi euler2 Φ φ", "phi2 euler3 φ2 ϕ2"}},
+      {Form::polar, "azimuth and colatitude", {"azimuth azi", "colatitude colat"}},
+      {Form::vector, "axis vectors", {"cx nx axisx", "cy ny axisy", "cz nz axisz"}},
+      {Form::quaternion, "quaternions w,x,y,z", {"w", "x", "y", "z"}},
+      {Form::vector, "axis vectors", {"x", "y", "z"}}};
+  return all;
+}
+constexpr const char* weight_names = "weight weights area areas grainarea volume";
+constexpr std::array<std::pair<std::string_view, double>, 8> units{{{"degrees", degree},
+                                                                    {"degree", degree},
+                                                                    {"deg", degree},
+                                                                    {"°", degree},
+                                                                    {"º", degree},
+                                                                    {"radians", 1},
+                                                                    {"radian", 1},
+                                                                    {"rad", 1}}};
+
+/// Whether a row holds a unit vector or quaternion, to the three decimals that people round to.
+bool is_unit(double squared_length) { return std::abs(squared_length - 1) < 4e-3; }
+
+struct Column {
+  std::string key;
+  double unit = 0;  ///< Of an angle, in radians; 0 if the name does not say.
+};
+
+/// "phi1_deg" and "Phi1 (deg)" are phi1, in degrees.
+Column column_from(std::string_view name) {
+  Column column{column_key(name)};
+  const std::string lower = lower_case(name);
+  const std::string_view brackets =
+      std::string_view(lower).substr(std::min(lower.find_first_of("(["), lower.size()));
+  for (const auto& [word, unit] : units) {
+    const bool is_suffix = column.key.ends_with(word);
+    if (is_suffix) column.key.resize(column.key.size() - word.size());
+    if (is_suffix || brackets.find(word) != word.npos) column.unit = unit;
+  }
+  return column;
+}
+
+bool is_among(const std::string& key, const char* names) {
+  const auto list = split(names, ' ');
+  return std::find(list.begin(), list.end(), key) != list.end();
+}
+
+std::vector<std::string> known_names() {
+  std::vector<std::string> names;
+  for (const std::string_view name : split(weight_names, ' ')) names.emplace_back(name);
+  for (const Form& form : forms())
+    for (const char* list : form.columns)
+      for (const std::string_view name : split(list, ' ')) {
+        names.emplace_back(name);
+        for (const auto& unit : units) names.push_back(std::string(name).append(unit.first));
+      }
+  return names;
+}
+
+class TableReader {
+ public:
+  TableReader(const Path& path, const OrientationTableOptions& options)
+      : table_(path, known_names()), crystal_axis_(unit_crystal_axis(options.crystal_axis)) {
+    if (!options.columns.empty())
+      take_names_from_option(options.columns);
+    else if (!table_.header().empty())
+      for (const std::string& name : table_.header()) columns_.push_back(column_from(name));
+    else
+      infer_names();
+    choose_form(!options.columns.empty());
+  }
+
+  OrientationTable read() {
+    OrientationTable result;
+    result.convention = form_->description;
+    if (form_->kind == Form::bunge || form_->kind == Form::polar)
+      result.convention += " in " + settle_units();
+    if (weight_) result.convention += ", weighted by column " + std::to_string(*weight_ + 1);
+    double largest = 0;
+    for (const Table::Row& row : table_.rows()) {
+      const auto axis = axis_of(row);
+      if (!axis) table_.refuse(row, "the orientation is zero");
+      result.axes.push_back(*axis);
+      result.weights.push_back(weight_ ? table_.real(row, *weight_) : 1);
+      if (result.weights.back() < 0) table_.refuse(row, "the weight is negative");
+      largest = std::max(largest, result.weights.back());
+    }
+    if (largest == 0) refuse("every weight is zero");
+    double sum = 0;
+    for (double& weight : result.weights) sum += weight /= largest;
+    for (double& weight : result.weights) weight /= sum;
+    return result;
+  }
+
+  [[nodiscard]] const std::vector<std::string>& remarks() const { return remarks_; }
+
+ private:
+  [[noreturn]] void refuse(const std::string& cause) const {
+    throw InputError(table_.path().string() + ": " + cause);
+  }
+  [[noreturn]] void ask_for_names(const std::string& cause) const {
+    refuse(cause +
+           "; name them with --orientation-columns, from x,y,z or phi1,Phi,phi2 or qw,qx,qy,qz or "
+           "azimuth,colatitude, with weight, and - for a column to skip");
+  }
+
+  void take_names_from_option(const std::string& list) {
+    const std::vector<std::string> known = known_names();
+    for (const std::string_view name : split(list, ',')) {
+      columns_.push_back(column_from(name));
+      if (!columns_.back().key.empty() &&
+          std::find(known.begin(), known.end(), columns_.back().key) == known.end())
+        ask_for_names("no column can be called " + in_quotes(name));
+    }
+    if (columns_.size() > table_.columns())
+      refuse("--orientation-columns names " + std::to_string(columns_.size()) +
+             " columns, but the table has " + std::to_string(table_.columns()));
+  }
+
+  /// With no header only unit vectors and unit quaternions show what they are. A last column is their weight.
+  void infer_names() {
+    const std::size_t count = table_.columns();
+    bool vectors = count == 3 || count == 4, quaternions = count == 4 || count == 5;
+    for (const Table::Row& row : table_.rows()) {
+      if (!vectors && !quaternions) break;
+      std::array<double, 5> squares{};
+      for (std::size_t k = 0; k < count; ++k) squares[k] = std::pow(table_.real(row, k), 2);
+      vectors = vectors && is_unit(squares[0] + squares[1] + squares[2]);
+      quaternions = quaternions && is_unit(squares[0] + squares[1] + squares[2] + squares[3]);
+    }
+    if (vectors == quaternions)
+      ask_for_names("the table has no header, and its " + std::to_string(count) +
+                    " columns could mean several things");
+    std::string names = vectors ? "x,y,z" : "qw,qx,qy,qz";
+    if (count == (vectors ? 4 : 5)) names += ",weight";
+    take_names_from_option(names);
+    remarks_.push_back("no header; the columns are read as " + names +
+                       " (--orientation-columns overrides this)");
+  }
+
+  [[nodiscard]] std::optional<std::size_t> column_among(const char* names) const {
+    std::optional<std::size_t> found;
+    for (std::size_t k = 0; k < columns_.size(); ++k) {
+      if (!is_among(columns_[k].key, names)) continue;
+      if (found)
+        ask_for_names("columns " + std::to_string(*found + 1) + " and " + std::to_string(k + 1) +
+                      " mean the same");
+      found = k;
+    }
+    return found;
+  }
+
+  void choose_form(bool by_option) {
+    for (const Form& form : forms()) {
+      used_.clear();
+      for (const char* names : form.columns)
+        if (const auto column = column_among(names)) used_.push_back(*column);
+      if (used_.size() < form.columns.size()) continue;
+      form_ = &form;
+      break;
+    }
+    if (form_ == nullptr)
+      ask_for_names(by_option
+                        ? "the columns that are named make no whole orientation"
+                        : "the columns " + in_quotes(join(table_.header(), ",")) + " hold no orientation");
+    weight_ = column_among(weight_names);
+    const bool whole_rotation = form_->kind == Form::quaternion || form_->kind == Form::bunge;
+    if (!whole_rotation && crystal_axis_ != c_axis)
+      refuse("--crystal-axis needs Bunge angles or quaternions, but the table holds " +
+             std::string(form_->description));
+    must_be_unit_ =
+        !by_option && (form_->columns[0] == std::string_view("w") ||
+                       (form_->columns[0] == std::string_view("x") && table_.columns() > (weight_ ? 4 : 3)));
+    std::vector<std::string> unused;
+    for (std::size_t k = 0; k < columns_.size() && !by_option; ++k)
+      if (k != weight_ && std::find(used_.begin(), used_.end(), k) == used_.end())
+        unused.push_back(table_.header()[k]);
+    if (!unused.empty()) remarks_.push_back("the columns " + in_quotes(join(unused, ",")) + " are not used");
+  }
+
+  /// An angle with no unit takes another's. If none has one, the values must show it. Returns its name.
+  std::string settle_units() {
+    double unit = 0;
+    for (const std::size_t k : used_) unit = std::max(unit, columns_[k].unit);
+    if (unit == 0) {
+      bool small = true, whole = true;
+      for (const Table::Row& row : table_.rows())
+        for (const std::size_t k : used_) {
+          const double angle = table_.real(row, k);
+          small = small && std::abs(angle) < (k == used_[1] ? 181 : 361) * degree;
+          whole = whole && angle == std::round(angle);
+        }
+      if (small && whole)
+        refuse(
+            "the angles could be degrees or radians; add _deg or _rad to their names, in the header or in "
+            "--orientation-columns");
+      unit = small ? 1 : degree;
+      if (small)
+        remarks_.emplace_back(
+            "the angles are all small, and are read as radians; add _deg to their names if they are degrees");
+    }
+    for (const std::size_t k : used_)
+      if (columns_[k].unit == 0) columns_[k].unit = unit;
+    return unit == 1 ? "radians" : "degrees";
+  }
+
+  [[nodiscard]] std::optional<Vector3> axis_of(const Table::Row& row) const {
+    Quaternion a{};
+    for (std::size_t k = 0; k < used_.size(); ++k) a[k] = table_.real(row, used_[k]);
+    if (must_be_unit_ && !is_unit(a[0] * a[0] + a[1] * a[1] + a[2] * a[2] + a[3] * a[3]))
+      table_.refuse(row,
+                    "the length is not 1, so x, y, z may be a position or w a weight; name the columns with "
+                    "--orientation-columns");
+    if (form_->kind == Form::quaternion) return by_quaternion(a, crystal_axis_);
+    if (form_->kind == Form::vector) return normalised(Vector3{a[0], a[1], a[2]});
+    for (std::size_t k = 0; k < used_.size(); ++k) a[k] *= columns_[used_[k]].unit;
+    if (!may_be_radians({a[0], a[1], a[2]}))
+      table_.refuse(row,
+                    "an angle is far beyond a full turn; are these degrees where the table says radians?");
+    if (form_->kind == Form::bunge) return by_bunge({a[0], a[1], a[2]}, crystal_axis_);
+    return Vector3{std::sin(a[1]) * std::cos(a[0]), std::sin(a[1]) * std::sin(a[0]), std::cos(a[1])};
+  }
+
+  Table table_;
+  Vector3 crystal_axis_;
+  std::vector<Column> columns_;
+  const Form* form_ = nullptr;
+  std::vector<std::size_t> used_;  ///< The table's column for each of the form's.
+  std::optional<std::size_t> weight_;
+  bool must_be_unit_ = false;  ///< The names alone do not show that the columns are an orientation.
+  std::vector<std::string> remarks_;
+};
+
+}  // namespace
+
+OrientationTable read_orientation_table(const Path& path, const OrientationTableOptions& options,
+                                        const Notify& notify) {
+  TableReader reader(path, options);
+  OrientationTable table = reader.read();
+  if (notify)
+    for (const std::string& remark : reader.remarks()) notify(path.string() + ": " + remark);
+  return table;
+}
+
+}  // namespace grainspec

@@ -1,0 +1,100 @@
+#pragma once
+
+#include <numbers>
+#include <optional>
+
+#include "grainspec/base/error.hpp"
+#include "grainspec/base/tensor.hpp"
+
+/// Where a unit vector of the crystal's frame points in the sample's, for each way to write an orientation.
+namespace grainspec::formats {
+
+constexpr double degree = std::numbers::pi / 180;
+constexpr Vector3 c_axis{0, 0, 1};
+
+/// Nothing for a vector that is zero or not finite.
+template <std::size_t size>
+[[nodiscard]] std::optional<std::array<double, size>> normalised(std::array<double, size> vector) {
+  double largest = 0;
+  for (const double component : vector) {
+    if (!std::isfinite(component)) return std::nullopt;
+    largest = std::max(largest, std::abs(component));
+  }
+  if (largest == 0) return std::nullopt;
+  double square = 0;
+  for (double& component : vector) {
+    component /= largest;
+    square += component * component;
+  }
+  for (double& component : vector) component /= std::sqrt(square);
+  return vector;
+}
+
+[[nodiscard]] inline Vector3 unit_crystal_axis(const Vector3& given) {
+  const auto unit = normalised(given);
+  if (!unit) throw InputError("--crystal-axis must be finite and not zero");
+  return *unit;
+}
+
+/// Rz(phi1) Rx(Phi) Rz(phi2) v, in radians. For c this is (sin phi1 sin Phi, -cos phi1 sin Phi, cos Phi).
+[[nodiscard]] inline Vector3 by_bunge(const Vector3& angles, Vector3 v) {
+  const auto turn = [](double angle, double& first, double& second) {
+    const double sine = std::sin(angle), cosine = std::cos(angle);
+    const double turned = cosine * first - sine * second;
+    second = sine * first + cosine * second;
+    first = turned;
+  };
+  if (v[0] != 0 || v[1] != 0) turn(angles[2], v[0], v[1]);
+  turn(angles[1], v[1], v[2]);
+  turn(angles[0], v[0], v[1]);
+  return v;
+}
+
+[[nodiscard]] inline Vector3 scaled(const Vector3& v, double factor) {
+  return {factor * v[0], factor * v[1], factor * v[2]};
+}
+
+/// w, x, y, z
+using Quaternion = std::array<double, 4>;
+
+/// q v q^-1, for q of any length. For c and |q| = 1 this is (2(xz + wy), 2(yz - wx), 1 - 2(x^2 + y^2)).
+[[nodiscard]] inline std::optional<Vector3> by_quaternion(const Quaternion& q, const Vector3& v) {
+  const auto unit = normalised(q);
+  if (!unit) return std::nullopt;
+  const auto [w, x, y, z] = *unit;
+  const Vector3 t{2 * (y * v[2] - z * v[1]), 2 * (z * v[0] - x * v[2]), 2 * (x * v[1] - y * v[0])};
+  return Vector3{v[0] + w * t[0] + y * t[2] - z * t[1], v[1] + w * t[1] + z * t[0] - x * t[2],
+                 v[2] + w * t[2] + x * t[1] - y * t[0]};
+}
+
+/// Whether Bunge angles can be radians. Converters add up to a quarter turn to phi1 and phi2 without
+/// wrapping.
+[[nodiscard]] inline bool may_be_radians(const Vector3& angles) {
+  return std::abs(angles[0]) < 451 * degree && std::abs(angles[1]) < 361 * degree &&
+         std::abs(angles[2]) < 451 * degree;
+}
+
+/// EDAX writes 4 pi for an angle that it did not find.
+[[nodiscard]] inline bool marks_non_indexed(const Vector3& angles) {
+  return std::any_of(angles.begin(), angles.end(),
+                     [](double angle) { return std::abs(angle - 720 * degree) < 0.005; });
+}
+
+/// Watches angles that should be degrees for the sign that they are radians.
+class RadiansWatch {
+ public:
+  static constexpr const char* warning =
+      "the angles were read as degrees, as the format says, but all are small enough to be radians";
+
+  void see(const Vector3& angles) {
+    all_small_ = all_small_ && may_be_radians(angles);
+    any_turn_ = any_turn_ || angles != Vector3{};
+  }
+  [[nodiscard]] bool suspects() const { return all_small_ && any_turn_; }
+
+ private:
+  bool all_small_ = true;
+  bool any_turn_ = false;
+};
+
+}  // namespace grainspec::formats

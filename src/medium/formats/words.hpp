@@ -1,0 +1,85 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "grainspec/base/numbers.hpp"
+
+/// The words and numbers of a text map, with no allocation for a line.
+namespace grainspec::formats {
+
+[[nodiscard]] inline bool is_space(char letter) {
+  return static_cast<unsigned char>(letter) <= ' ' && (letter == ' ' || (letter >= '\t' && letter <= '\r'));
+}
+
+/// Removes the first word from `text` and returns it; empty if none is left.
+inline std::string_view take_word(std::string_view& text) {
+  const char* const end = text.data() + text.size();
+  const char* first = text.data();
+  while (first != end && is_space(*first)) ++first;
+  const char* last = first;
+  while (last != end && !is_space(*last)) ++last;
+  text = {last, static_cast<std::size_t>(end - last)};
+  return {first, static_cast<std::size_t>(last - first)};
+}
+
+/// Replaces `words` by those of `text`.
+inline void split_words(std::string_view text, std::vector<std::string_view>& words) {
+  words.clear();
+  for (std::string_view word = take_word(text); !word.empty(); word = take_word(text))
+    words.emplace_back(word.data(), word.size());
+}
+
+/// A finite number with a decimal point or comma; NaN for any other word.
+[[nodiscard]] inline double number_or_nan(std::string_view word) {
+  // Up to 15 digits and their power of ten are exact doubles, so one division rounds as from_chars would.
+  static constexpr std::array<double, 16> tens{1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                               1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
+  const bool negative = word.starts_with('-');
+  std::size_t i = negative;
+  std::uint64_t mantissa = 0;
+  const auto take_digits = [&] {
+    const std::size_t first = i;
+    for (; i < word.size() && word[i] >= '0' && word[i] <= '9'; ++i)
+      mantissa = 10 * mantissa + (word[i] - '0');
+    return i - first;
+  };
+  const std::size_t whole = take_digits();
+  const std::size_t mark = i;
+  if (i < word.size() && (word[i] == '.' || word[i] == ',')) ++i;
+  const std::size_t decimals = take_digits();
+  if (i == word.size() && whole + decimals > 0 && whole + decimals < tens.size()) {
+    const double value = static_cast<double>(static_cast<Index>(mantissa)) / tens[decimals];
+    return negative ? -value : value;
+  }
+  std::array<char, 64> copy{};
+  if (mark < word.size() && word[mark] == ',' && word.size() <= copy.size()) {
+    word.copy(copy.data(), word.size());
+    copy[mark] = '.';
+    word = {copy.data(), word.size()};
+  }
+  const std::optional<double> value = parse_real(word);
+  return value && std::isfinite(*value) ? *value : std::nan("");
+}
+
+/// A whole number, also if it is written 2.0 or 2e0.
+[[nodiscard]] inline std::optional<Index> whole_number(double value) {
+  if (!(std::abs(value) <= 0x1p53) || static_cast<double>(static_cast<Index>(value)) != value)
+    return std::nullopt;
+  return static_cast<Index>(value);
+}
+[[nodiscard]] inline std::optional<Index> whole_number(std::string_view word) {
+  return whole_number(number_or_nan(word));
+}
+
+/// The unsigned integer in up to eight bytes.
+[[nodiscard]] inline std::uint64_t unsigned_from(std::string_view bytes, bool big_endian) {
+  std::uint64_t value = 0;
+  for (std::size_t k = 0; k < bytes.size(); ++k)
+    value = value << 8 | static_cast<unsigned char>(bytes[big_endian ? k : bytes.size() - 1 - k]);
+  return value;
+}
+
+}  // namespace grainspec::formats
