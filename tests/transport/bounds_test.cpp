@@ -4,8 +4,12 @@
 
 #include <random>
 
+#include "grainspec/spectral/exact.hpp"
 #include "grainspec/transport/estimates.hpp"
+#include "support/cases.hpp"
+#include "support/direct_solve.hpp"
 #include "support/files.hpp"
+#include "support/media.hpp"
 
 namespace grainspec {
 namespace {
@@ -142,6 +146,38 @@ TEST(InverseBounds, NoMassExplainsAValueBeyondTheCrystals) {
   EXPECT_EQ(mass_bounds(real_material, 20).value().low, 1);
   EXPECT_EQ(mass_bounds(real_material, 1).value().high, 0);
   EXPECT_EQ(mass_bounds({2, 2}, 2).value().high - mass_bounds({2, 2}, 2).value().low, 1);
+}
+
+void expect_within_bounds(const Medium& medium, Discretisation discretisation, const Measure& measure) {
+  const std::vector<RealTensor> stored = moments(measure, 2);
+  const auto [mass, moment] = moments_of_mu(measure.kind, measure.dim, stored[0], stored[1]);
+  for (const Material& material :
+       {Material{}, real_material, Material{{-5, 0.5}, 1}, Material{{1, 0.01}, 1}}) {
+    const Tensor sigma = test::direct_solve(medium, material, discretisation).sigma;
+    for (int k = 0; k < measure.dim; ++k) {
+      const double rounding = 1e-11 * std::abs(sigma(k, k));
+      EXPECT_TRUE(holds(bounding_lens(material, mass(k, k)), sigma(k, k), rounding));
+      EXPECT_TRUE(holds(bounding_lens(material, mass(k, k), moment(k, k)), sigma(k, k), rounding));
+      const Interval masses = mass_bounds(material, sigma(k, k)).value();
+      EXPECT_LE(masses.low, mass(k, k) + 1e-11);
+      EXPECT_GE(masses.high, mass(k, k) - 1e-11);
+    }
+  }
+}
+
+TEST(Bounds, EveryRandomMediumLiesInItsLensesAndItsMassInTheInverseBound) {
+  std::mt19937_64 random(7);
+  std::uniform_int_distribution<Index> length(1, 4);
+  for (int trial = 0; trial < 96; ++trial) {
+    SCOPED_TRACE(trial);
+    const int dim = 2 + trial / 16 % 2;
+    const Lattice lattice{.dim = dim,
+                          .size = {1 + length(random), length(random), dim == 3 ? length(random) : 1}};
+    const Discretisation discretisation = test::all_discretisations[trial / 4 % 4];
+    const Medium medium = test::random_medium(lattice, trial);
+    ExactMethod method(lattice, discretisation, MPI_COMM_SELF);
+    expect_within_bounds(medium, discretisation, method.measure(medium, all_measure_kinds[trial % 4]));
+  }
 }
 
 TEST(Estimates, IsotropicRealValuesAreTheKnownOnes) {
