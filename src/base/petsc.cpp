@@ -3,8 +3,10 @@
 #include <slepcsys.h>
 
 #include <algorithm>
+#include <cstdio>
 
-#include "grainspec/base/error.hpp"
+#include "grainspec/base/files.hpp"
+#include "grainspec/base/mpi.hpp"
 
 namespace grainspec {
 namespace {
@@ -44,6 +46,23 @@ bool petsc_is_running() {
   return running == PETSC_TRUE;
 }
 
+void report(const std::string& message) { std::fprintf(stderr, "grainspec: %s\n", message.c_str()); }
+
+/// For an error that may be this rank's alone, while the others wait inside PETSc where nothing reaches them.
+void abort_ranks(MPI_Comm ranks, const std::string& message, int exit_status) {
+  report(message);
+  MPI_Abort(ranks, exit_status);
+}
+
+/// PETSc reads such a file on its first rank, and leaves the others waiting if that fails.
+void require_option_files(const std::vector<std::string>& options) {
+  for (std::size_t i = 0; i < options.size(); ++i) {
+    if (!options[i].starts_with("-options_file")) continue;
+    if (i + 1 == options.size()) throw InputError(options[i] + " needs the name of a file");
+    require_readable(options[i + 1]);
+  }
+}
+
 }  // namespace
 
 void petsc::check(PetscErrorCode code) {
@@ -51,13 +70,14 @@ void petsc::check(PetscErrorCode code) {
 }
 
 void start_petsc(MPI_Comm ranks, const std::vector<std::string>& options) {
+  int mpi_is_running = 0;
+  MPI_Initialized(&mpi_is_running);
+  if (mpi_is_running == 0) throw Failure("MPI is not running: create an MpiSession first");
+  collectively(ranks, [&] { require_option_files(options); });
   if (petsc_is_running()) {
     petsc::check(SlepcInitializeNoArguments());  // Does nothing the second time.
     return;
   }
-  int mpi_is_running = 0;
-  MPI_Initialized(&mpi_is_running);
-  if (mpi_is_running == 0) throw Failure("MPI is not running: create an MpiSession first");
 
   Session& state = session();
   state.words = {"grainspec", "-no_signal_handler", "true"};
@@ -70,8 +90,11 @@ void start_petsc(MPI_Comm ranks, const std::vector<std::string>& options) {
 
   PETSC_COMM_WORLD = ranks;
   petsc::check(PetscPushErrorHandler(remember_error, nullptr));
-  if (const PetscErrorCode code = SlepcInitialize(&count, &arguments, nullptr, nullptr); code != 0)
-    throw InputError("PETSc cannot start with its options: " + take_message(code));
+  if (const PetscErrorCode code = SlepcInitialize(&count, &arguments, nullptr, nullptr); code != 0) {
+    const std::string message = "PETSc cannot start with its options: " + take_message(code);
+    if (size_of(ranks) > 1) abort_ranks(ranks, message, 2);
+    throw InputError(message);
+  }
   state.started_here = true;
 }
 
@@ -91,7 +114,13 @@ std::vector<std::string> unused_petsc_options() {
 }
 
 void finish_petsc() noexcept {
-  if (std::exchange(session().started_here, false)) static_cast<void>(SlepcFinalize());
+  if (!std::exchange(session().started_here, false)) return;
+  MPI_Comm ranks = PETSC_COMM_WORLD;
+  const PetscErrorCode code = SlepcFinalize();
+  if (code == 0) return;
+  const std::string message = "PETSc cannot finish: " + take_message(code);
+  if (size_of(ranks) > 1) abort_ranks(ranks, message, 1);
+  report(message);
 }
 
 }  // namespace grainspec

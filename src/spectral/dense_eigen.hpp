@@ -12,24 +12,25 @@
 
 namespace grainspec {
 
-/// Every eigenpair of dense symmetric matrices of one size, by SLEPc: LAPACK on one rank, ScaLAPACK on a
-/// group. The rows are shared evenly, whatever the slabs. All calls that are not getters are collective.
+/// Every eigenpair of dense symmetric matrices of one size with a spectrum in [0, 1], by SLEPc: LAPACK on one
+/// rank, ScaLAPACK on a group. The rows are shared evenly, whatever the slabs.
 class DenseEigensolver {
  public:
   /// Writes the whole of the row `index`. It must not communicate.
   using RowWriter = std::function<void(Index index, std::span<double> row)>;
 
+  /// Collective, and allocates little. @throws InputError for a SLEPc option with a bad value.
   DenseEigensolver(Index rows, MPI_Comm group);
 
   [[nodiscard]] Index rows() const { return rows_; }
-  /// This rank's rows are first_row() ... first_row() + local_rows() - 1.
+  /// This rank's rows are consecutive, and start here.
   [[nodiscard]] Index first_row() const { return first_row_; }
-  [[nodiscard]] Index local_rows() const { return std::ssize(eigenvector_entries_); }
 
-  /// The eigenvalues, bit for bit the same on every rank. @throws Failure if any pair is missing.
+  /// Collective. The eigenvalues in ascending order, bit for bit the same on every rank.
+  /// @throws SharedFailure if any pair is missing.
   [[nodiscard]] std::vector<double> solve(const RowWriter& write_row);
 
-  /// This rank's rows of the unit eigenvector `index`, valid until the next call.
+  /// Collective. This rank's rows of the unit eigenvector `index`, valid until the next call.
   [[nodiscard]] std::span<const double> eigenvector(Index index);
 
   /// Bytes on the fullest rank.
@@ -39,12 +40,18 @@ class DenseEigensolver {
   static constexpr Index most_rows = 46340;
 
  private:
+  [[nodiscard]] Index local_rows() const { return std::clamp(rows_ - first_row_, Index{0}, share_); }
   void fill(const RowWriter& write_row);
+  [[nodiscard]] petsc::Matrix matrix();
 
   MPI_Comm group_;
   Index rows_;
-  Index first_row_ = 0;
-  std::vector<double> entries_;  ///< This rank's rows, by columns.
+  /// PETSc hands ScaLAPACK only equal shares, so the matrix is padded with rows that couple to nothing.
+  Index share_;
+  Index padded_rows_;
+  Index first_row_;
+  std::vector<double> entries_;  ///< This rank's share, by columns.
+  std::vector<PetscInt> order_;  ///< SLEPc's numbers of the eigenpairs, ascending.
   std::vector<double> eigenvector_entries_;
   petsc::Vector eigenvector_;
   petsc::Owned<EPS, EPSDestroy> solver_;

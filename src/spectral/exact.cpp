@@ -1,7 +1,5 @@
 #include "grainspec/spectral/exact.hpp"
 
-#include <optional>
-
 #include "grainspec/base/mpi.hpp"
 #include "grainspec/lattice/operators.hpp"
 #include "spectral/dense_eigen.hpp"
@@ -82,39 +80,39 @@ const Lattice& checked(const Lattice& lattice) {
   return lattice;
 }
 
-Measure ascending(Measure measure) {
-  std::stable_sort(measure.atoms.begin(), measure.atoms.end(),
-                   [](const Atom& a, const Atom& b) { return a.lambda < b.lambda; });
-  return measure;
-}
-
 }  // namespace
 
 struct ExactMethod::State {
   Lattice lattice;
   MPI_Comm group;
+  DenseEigensolver eigensolver;  ///< Kept, with its work space, while the rows stay the same.
   SparseProjection projection;
-  std::optional<DenseEigensolver> eigensolver;  ///< Kept, with its work space, while the rows stay the same.
+
+  State(const Lattice& whole, Discretisation discretisation, MPI_Comm ranks)
+      : lattice(checked(whole)),
+        group(ranks),
+        eigensolver(whole.sites(), ranks),
+        projection(whole, discretisation, ranks) {}
 
   [[nodiscard]] Slab slab() const { return slab_of(lattice, rank_of(group), size_of(group)); }
 
-  /// The atoms in the order of the eigensolver's vectors.
+  /// Atom i belongs to the eigensolver's vector i.
   Measure diagonalise(const Medium& medium, MeasureKind kind) {
     if (any_of(group, medium.lattice != lattice || medium.slab != slab()))
       throw InputError("the medium does not hold this rank's slab of the solver's lattice");
     const Index rows = block_rows(lattice, kind);
     require_exact_size(rows);
-    if (!eigensolver || eigensolver->rows() != rows) eigensolver.emplace(rows, group);
+    if (eigensolver.rows() != rows) eigensolver = DenseEigensolver(rows, group);
 
     ProjectedBlock block(projection, medium, kind, group);
     const std::vector<double> values =
-        eigensolver->solve([&](Index row, std::span<double> entries) { block.write_row(row, entries); });
+        eigensolver.solve([&](Index row, std::span<double> entries) { block.write_row(row, entries); });
 
     std::vector<double> amplitudes(3 * rows);  // b = B^T w
     for (Index i = 0; i < rows; ++i) {
       Vector3 sum{};
-      Index row = eigensolver->first_row();
-      for (const double entry : eigensolver->eigenvector(i)) {
+      Index row = eigensolver.first_row();
+      for (const double entry : eigensolver.eigenvector(i)) {
         const Vector3& frame = block.frame(row++);
         sum = {sum[0] + entry * frame[0], sum[1] + entry * frame[1], sum[2] + entry * frame[2]};
       }
@@ -131,12 +129,12 @@ struct ExactMethod::State {
 };
 
 ExactMethod::ExactMethod(const Lattice& lattice, Discretisation discretisation, MPI_Comm group)
-    : state_(new State{lattice, group, {checked(lattice), discretisation, group}, std::nullopt}) {}
+    : state_(std::make_unique<State>(lattice, discretisation, group)) {}
 
 ExactMethod::~ExactMethod() = default;
 
 Measure ExactMethod::measure(const Medium& medium, MeasureKind kind) {
-  return ascending(state_->diagonalise(medium, kind));
+  return state_->diagonalise(medium, kind);
 }
 
 ExactResponse ExactMethod::respond(const Medium& medium, Complex contrast, int direction) {
@@ -146,7 +144,7 @@ ExactResponse ExactMethod::respond(const Medium& medium, Complex contrast, int d
   Measure mu = state_->diagonalise(medium, MeasureKind::mu);
 
   // u = sum_i w_i (w_i . n_k) / (1 - z lambda_i), and w_i . n_k = sqrt(V) b_ik.
-  DenseEigensolver& eigensolver = *state_->eigensolver;
+  DenseEigensolver& eigensolver = state_->eigensolver;
   std::vector<Complex> response(lattice.sites());
   for (Index i = 0; i < lattice.sites(); ++i) {
     const Atom& atom = mu.atoms[i];
@@ -158,7 +156,7 @@ ExactResponse ExactMethod::respond(const Medium& medium, Complex contrast, int d
   // The eigensolver's rows are not the slabs.
   sum_over(state_->group, {reinterpret_cast<double*>(response.data()), 2 * response.size()});
   const auto first = response.begin() + medium.slab.begin * lattice.plane_sites();
-  return {ascending(std::move(mu)), {first, first + medium.local_sites()}};
+  return {std::move(mu), {first, first + medium.local_sites()}};
 }
 
 std::vector<double> dense_block(const Medium& medium, Discretisation discretisation, MeasureKind kind) {

@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "grainspec/base/mpi.hpp"
+#include "grainspec/base/petsc.hpp"
 #include "grainspec/spectral/exact.hpp"
 #include "grainspec/transport/effective.hpp"
 #include "support/cases.hpp"
@@ -18,6 +19,19 @@ const Material paper;
 Slab own_slab(const Lattice& lattice) {
   return slab_of(lattice, rank_of(MPI_COMM_WORLD), size_of(MPI_COMM_WORLD));
 }
+
+/// Sets a PETSc option while it lives.
+class ScopedOption {
+ public:
+  ScopedOption(const char* name, const char* value) : name_(name) {
+    start_petsc();
+    petsc::check(PetscOptionsSetValue(nullptr, name, value));
+  }
+  ~ScopedOption() { static_cast<void>(PetscOptionsClearValue(nullptr, name_)); }
+
+ private:
+  const char* name_;
+};
 
 /// Infinite for NaN, which largest_entry would pass over.
 template <class T>
@@ -65,6 +79,100 @@ void expect_direct_solve(const Lattice& lattice, MPI_Comm group, const Material&
     const ExactResponse answer = method.respond(part, material.contrast(), direction);
     expect_well_formed(answer.mu, lattice);
     EXPECT_LT(test::largest_difference(answer.response, along_axis), 10 * tolerance);
+  }
+}
+
+/// The unprojected operator X Gamma X or X Upsilon X of a measure, with Gamma from Gram-Schmidt.
+class FullOperator {
+ public:
+  FullOperator(const Medium& medium, Discretisation discretisation, MeasureKind kind)
+      : medium_(medium),
+        dim_(medium.lattice.dim),
+        kind_(kind),
+        basis_(test::gradient_basis(medium.lattice, discretisation.scheme,
+                                    test::sites_off_boundary(medium.lattice, discretisation.boundary))) {}
+
+  /// X e_k / sqrt(V)
+  [[nodiscard]] test::Field start(int k) const { return restricted(constant(k)); }
+
+  [[nodiscard]] test::Field operator()(const test::Field& field) const {
+    const test::Field inside = restricted(field);
+    const bool is_gamma = kind_ == MeasureKind::mu || kind_ == MeasureKind::alpha;
+    test::Field result = is_gamma ? test::Field(field.size()) : inside;
+    const auto take_part = [&](const test::Field& unit) {
+      const Complex overlap = test::inner(unit, inside);
+      for (std::size_t i = 0; i < result.size(); ++i) result[i] += (is_gamma ? overlap : -overlap) * unit[i];
+    };
+    for (const test::Field& unit : basis_) take_part(unit);
+    for (int k = 0; k < dim_ && !is_gamma; ++k) take_part(constant(k));
+    return restricted(result);
+  }
+
+ private:
+  [[nodiscard]] test::Field constant(int k) const {
+    test::Field field(dim_ * medium_.local_sites());
+    for (std::size_t i = k; i < field.size(); i += dim_) field[i] = 1 / std::sqrt(medium_.local_sites());
+    return field;
+  }
+
+  /// X field
+  [[nodiscard]] test::Field restricted(const test::Field& field) const {
+    const bool is_x1 = kind_ == MeasureKind::mu || kind_ == MeasureKind::kappa;
+    test::Field result(field.size());
+    for (Index site = 0; site < medium_.local_sites(); ++site) {
+      const RealTensor x1 = outer(medium_.axis(site));
+      const RealTensor x = is_x1 ? x1 : RealTensor::identity() - x1;
+      for (int j = 0; j < dim_; ++j)
+        for (int k = 0; k < dim_; ++k) result[dim_ * site + j] += x(j, k) * field[dim_ * site + k];
+    }
+    return result;
+  }
+
+  const Medium& medium_;
+  int dim_;
+  MeasureKind kind_;
+  std::vector<test::Field> basis_;
+};
+
+TEST(ExactMethod, TheProjectedBlockHasTheMeasureOfTheFullOperator) {
+  constexpr int orders = 24;
+  for (const Lattice& lattice : {Lattice{2, {4, 6, 1}, {1, 0.7, 1}}, Lattice{3, {4, 3, 2}, {1, 2, 0.5}}})
+    for (const Discretisation discretisation : test::all_discretisations)
+      for (const MeasureKind kind : all_measure_kinds) {
+        SCOPED_TRACE(test::describe(lattice, discretisation) + " " + name_of(kind));
+        const Medium medium = test::random_medium(lattice, 5);
+        const FullOperator full(medium, discretisation, kind);
+        std::vector<RealTensor> expected(orders);
+        for (int k = 0; k < lattice.dim; ++k) {
+          test::Field power = full.start(k);
+          for (RealTensor& moment : expected) {
+            for (int j = 0; j < lattice.dim; ++j) moment(j, k) = test::inner(full.start(j), power).real();
+            power = full(power);
+          }
+        }
+        const auto found = moments(measure_alone(medium, discretisation, kind), orders);
+        for (int n = 0; n < orders; ++n) EXPECT_LT(distance(found[n], expected[n]), 1e-13) << "order " << n;
+      }
+}
+
+TEST(ExactMethod, TheDenseBlockHoldsTheEntriesOfTheFullOperatorAlongTheAxes) {
+  const Lattice lattice{3, {3, 4, 2}};
+  const Medium medium = test::random_medium(lattice, 2);
+  const auto axis_at = [&](Index site) {
+    test::Field field(3 * lattice.sites());
+    std::copy_n(medium.axis(site).begin(), 3, &field[3 * site]);
+    return field;
+  };
+  for (const Discretisation discretisation : test::all_discretisations) {
+    const FullOperator full(medium, discretisation, MeasureKind::mu);
+    test::Field expected;
+    for (Index row = 0; row < lattice.sites(); ++row) {
+      const test::Field image = full(axis_at(row));
+      for (Index column = 0; column < lattice.sites(); ++column)
+        expected.push_back(test::inner(axis_at(column), image));
+    }
+    const std::vector<double> block = dense_block(medium, discretisation);
+    EXPECT_LT(test::largest_difference({block.begin(), block.end()}, expected), 1e-13);
   }
 }
 
@@ -159,6 +267,41 @@ TEST(ExactMethod, RefusesWhatItCannotSolve) {
   };
   EXPECT_THAT(respond({2, {3, 4, 1}}, 0), HasSubstr("slab of the solver's lattice"));
   EXPECT_THAT(respond({2, {3, 3, 1}}, 2), HasSubstr("direction"));
+}
+
+TEST(ExactMethod, RefusesSpacingsThatLeaveNoDigits) {
+  EXPECT_THAT(test::refusal([] {
+                ExactMethod({2, {2, 2000, 1}, {1, 1e6, 1}}, {}, MPI_COMM_SELF);
+              }),
+              HasSubstr("try --method lanczos"));
+}
+
+TEST(ExactMethod, ABadSlepcOptionIsRefusedBeforeAnySolve) {
+  const ScopedOption option("-eps_type", "guesswork");
+  EXPECT_THAT(test::refusal([] { ExactMethod({2, {3, 3, 1}}, {}, MPI_COMM_SELF); }), HasSubstr("guesswork"));
+}
+
+TEST(ExactMethod, MissingEigenpairsAreAFailure) {
+  const ScopedOption type("-eps_type", "krylovschur");
+  const ScopedOption wanted("-eps_nev", "1");
+  const ScopedOption basis("-eps_ncv", "8");
+  const ScopedOption projected("-eps_mpd", "8");
+  const ScopedOption restarts("-eps_max_it", "2");
+  EXPECT_THAT(
+      [] {
+        measure_alone(test::random_medium({2, {7, 7, 1}}, 1));
+      },
+      testing::ThrowsMessage<Failure>(HasSubstr("of 49 eigenpairs")));
+}
+
+TEST(ExactMethod, TheEigensolverOfLargeBlocksAgreesWithTheDirectSolve) {
+  const ScopedOption mrrr("-ds_method", "1");
+  expect_direct_solve({3, {4, 4, 3}}, MPI_COMM_SELF, paper, 1e-10);
+}
+
+TEST(ParallelExactMethod, SlepcMayFindThePairsInAnyOrder) {
+  const ScopedOption descending("-eps_largest_real", "true");
+  expect_direct_solve({2, {5, 5, 1}}, MPI_COMM_WORLD);
 }
 
 TEST(ParallelExactMethod, UnevenSlabsAgreeWithTheDirectSolve) {

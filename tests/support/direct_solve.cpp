@@ -186,6 +186,36 @@ Field curl_transpose(const Lattice& lattice, const Field& stream) {
   return result;
 }
 
+std::vector<Field> gradient_basis(const Lattice& lattice, Scheme scheme, const std::vector<Index>& sites) {
+  std::vector<Field> basis;
+  for (const Index site : sites) {
+    Field potential(lattice.sites());
+    potential[site] = 1;
+    Field field = gradient(lattice, scheme, potential);
+    for (int pass = 0; pass < 2; ++pass)
+      for (const Field& unit : basis) {
+        const Complex overlap = inner(unit, field);
+        for (std::size_t i = 0; i < field.size(); ++i) field[i] -= overlap * unit[i];
+      }
+    const double length = std::sqrt(inner(field, field).real());
+    if (length * lattice.spacing[0] < 1e-8) continue;
+    for (Complex& entry : field) entry /= length;
+    basis.push_back(field);
+  }
+  return basis;
+}
+
+std::vector<Index> sites_off_boundary(const Lattice& lattice, Boundary boundary) {
+  std::vector<Index> sites;
+  for (Index site = 0; site < lattice.sites(); ++site)
+    if (!is_held(lattice, boundary, site)) sites.push_back(site);
+  return sites;
+}
+
+Complex inner(const Field& a, const Field& b) {
+  return std::inner_product(a.begin(), a.end(), b.begin(), Complex{});
+}
+
 double largest_difference(const Field& a, const Field& b) {
   constexpr double infinity = std::numeric_limits<double>::infinity();
   if (a.size() != b.size()) return infinity;

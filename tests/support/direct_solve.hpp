@@ -35,6 +35,16 @@ struct DirectSolution {
 /// C^T psi for forward differences: dim components from one in 2D, from three in 3D.
 [[nodiscard]] Field curl_transpose(const Lattice& lattice, const Field& stream);
 
+/// An orthonormal basis, by Gram-Schmidt, of the gradients of the potentials that vanish outside `sites`.
+[[nodiscard]] std::vector<Field> gradient_basis(const Lattice& lattice, Scheme scheme,
+                                                const std::vector<Index>& sites);
+
+/// The sites where the boundary does not hold the potential at zero.
+[[nodiscard]] std::vector<Index> sites_off_boundary(const Lattice& lattice, Boundary boundary);
+
+/// The sum of a_i b_i, without conjugation.
+[[nodiscard]] Complex inner(const Field& a, const Field& b);
+
 /// The largest |a_i - b_i|. Infinite if the sizes differ or an entry is NaN.
 [[nodiscard]] double largest_difference(const Field& a, const Field& b);
 

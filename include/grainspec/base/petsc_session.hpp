@@ -15,14 +15,15 @@ namespace grainspec {
 /// other rank, also serves groups. `ranks` must stay valid until finish_petsc().
 /// @param options Words as on a PETSc command line, such as {"-log_view", "-ds_method", "1"}. They are
 ///   added to those of PETSC_OPTIONS, and ignored if PETSc is running.
-/// @throws InputError if PETSc refuses them.
+/// @throws InputError for an -options_file that cannot be read, or options that PETSc refuses at once. With
+///   several ranks a refusal aborts them instead, with status 2, since PETSc may leave some waiting.
 void start_petsc(MPI_Comm ranks = MPI_COMM_SELF, const std::vector<std::string>& options = {});
 
 /// The options that nothing on this rank has asked for so far, such as "-log_veiw". Ask after a solve.
 [[nodiscard]] std::vector<std::string> unused_petsc_options();
 
 /// Ends what start_petsc() started, which prints -log_view. Collective over the same ranks.
-/// An MpiSession that started MPI calls it.
+/// An MpiSession that started MPI calls it. An error goes to standard error, and aborts several ranks.
 void finish_petsc() noexcept;
 
 }  // namespace grainspec
