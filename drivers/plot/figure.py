@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from .bounds import draw_bounds
 from .maps import draw_current, draw_grains
 from .poles import draw_poles
-from .sources import Choices, InputError, MediumFile, ResultFile, Source, SweepTable
+from .sources import Choices, InputError, MediumFile, ResultFile, Source, SweepTable, text_of
 from .spectra import draw_spectrum, draw_weights
 from .style import PANEL_INCHES
 from .sweep import draw_part
@@ -45,7 +45,8 @@ def drawings(source: Source, choices: Choices) -> dict[str, Drawing]:
             found["spectrum"] = partial(draw_spectrum, result=source)
         found["bounds"] = partial(draw_bounds, result=source)
         if source.fields is not None:
-            found["current"] = partial(draw_current, result=source)
+            direction = text_of(source.parameters["field-direction"])
+            found["current"] = partial(draw_current, sites=source.fields, direction=direction)
     sites = source.sites if isinstance(source, MediumFile) else source.fields
     if sites is not None:
         found["grains"] = partial(draw_grains, sites=sites)

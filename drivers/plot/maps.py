@@ -10,7 +10,7 @@ from matplotlib.colors import Normalize
 from matplotlib.transforms import Affine2D
 
 from .poles import draw_colour_key
-from .sources import DIRECTIONS, Array, ResultFile, Sites, text_of, thinned
+from .sources import DIRECTIONS, Array, Sites, thinned
 from .style import axis_colours
 
 MOST_PIXELS = 2048
@@ -60,10 +60,7 @@ def draw_scalars(panel: Axes, sites: Sites, faces: list[Array], scale: ScalarMap
     panel.figure.colorbar(scale, cax=panel.inset_axes([1.04, 0, 0.05, 1]), **bar)
 
 
-def draw_current(panel: Axes, result: ResultFile) -> None:
-    sites = result.fields
-    assert sites is not None
-
+def draw_current(panel: Axes, sites: Sites, direction: str) -> None:
     def magnitude(part: Any) -> Array:
         return np.linalg.norm(np.hypot(sites.read("J_real", part), sites.read("J_imag", part)), axis=-1)
 
@@ -75,7 +72,7 @@ def draw_current(panel: Axes, result: ResultFile) -> None:
         low, high = low - 0.05, high + 0.05
     draw_scalars(panel, sites, faces, ScalarMappable(Normalize(low, high), "viridis"),
                  label=r"$\log_{10}|J|$", extend="both")
-    panel.set_title(f"current, mean field along ${text_of(result.parameters['field-direction'])}$")
+    panel.set_title(f"current, mean field along ${direction}$")
 
 
 def draw_grains(panel: Axes, sites: Sites) -> None:

@@ -59,7 +59,8 @@ def sample_axes(sites: Sites) -> Array:
 
 def pole_density(axes: Array, directions: Array) -> Array:
     """In multiples of the uniform density: the mean over the axes of a Watson kernel, exp(K (n . v)^2)."""
-    counts, edges, _ = np.histogram2d(*project(axes).T, bins=100, range=[(-1.001, 1.001)] * 2)
+    x, y = project(axes).T
+    counts, edges, _ = np.histogram2d(x, y, bins=100, range=[(-1.001, 1.001)] * 2)
     centres = (edges[1:] + edges[:-1]) / 2
     cells = unproject(*np.meshgrid(centres, centres, indexing="ij"))[counts > 0]
     concentration = np.log(2) / np.sin(np.radians(HALF_WIDTH)) ** 2
