@@ -104,8 +104,8 @@ std::vector<std::string> unused_petsc_options() {
   char** names = nullptr;
   char** values = nullptr;
   petsc::check(PetscOptionsLeftGet(nullptr, &count, &names, &values));
-  std::vector<std::string> unused;
-  for (PetscInt i = 0; i < count; ++i) unused.push_back(std::string("-") + names[i]);
+  std::vector<std::string> unused(count);
+  for (PetscInt i = 0; i < count; ++i) unused[i] = std::string("-") + names[i];
   petsc::check(PetscOptionsLeftRestore(nullptr, &count, &names, &values));
   // PETSc reads these only as it finishes.
   for (const char* late : {"-options_left", "-options_view", "-citations", "-objects_dump", "-mpidump"})
