@@ -1,0 +1,92 @@
+#pragma once
+
+#include "base/simd.hpp"
+#include "grainspec/base/tensor.hpp"
+
+/// Blocks of one to three columns. A block is stored as groups: a run of column 0, the same run of
+/// column 1, and so on. Small matrices act from the right, and fill the upper left corner of a RealTensor.
+namespace grainspec {
+
+/// An update in place: block = input * fresh + block * old.
+struct Update {
+  RealTensor fresh = RealTensor::identity();
+  RealTensor old;
+};
+
+/// block = block * matrix. Returns the new block^T block. `run` is a multiple of simd::widest.
+RealTensor mix_columns(double* block, Index groups, Index run, int width, const RealTensor& matrix);
+
+/// As simd::run, for a kernel that takes the block's width as a second template argument.
+template <class Kernel>
+auto run_on_columns(int width, Kernel kernel) {
+  const auto with = [&]<int D>() {
+    RealTensor gram;
+    simd::run([kernel, &gram]<int W>() GRAINSPEC_INLINE { gram = kernel.template operator()<W, D>(); });
+    return gram;
+  };
+  if (width == 1) return with.template operator()<1>();
+  if (width == 2) return with.template operator()<2>();
+  return with.template operator()<3>();
+}
+
+/// W rows of a block of D columns, in registers.
+template <int W, int D>
+struct BlockRows {
+  simd::Pack<W> column[D];
+
+  [[nodiscard]] GRAINSPEC_INLINE static BlockRows load(const double* from, Index run) {
+    BlockRows rows;
+    for (int c = 0; c < D; ++c) rows.column[c] = simd::load<W>(from + c * run);
+    return rows;
+  }
+  GRAINSPEC_INLINE void store(double* to, Index run) const {
+    for (int c = 0; c < D; ++c) simd::store(to + c * run, column[c]);
+  }
+  /// Scales each row by its lane of `factor`.
+  [[nodiscard]] GRAINSPEC_INLINE BlockRows operator*(const simd::Pack<W>& factor) const {
+    BlockRows rows;
+    for (int c = 0; c < D; ++c) rows.column[c] = factor * column[c];
+    return rows;
+  }
+  [[nodiscard]] GRAINSPEC_INLINE BlockRows operator+(const BlockRows& other) const {
+    BlockRows rows;
+    for (int c = 0; c < D; ++c) rows.column[c] = column[c] + other.column[c];
+    return rows;
+  }
+  [[nodiscard]] GRAINSPEC_INLINE BlockRows operator*(const RealTensor& matrix) const {
+    BlockRows rows;
+    for (int c = 0; c < D; ++c) {
+      rows.column[c] = column[0] * matrix(0, c);
+      for (int k = 1; k < D; ++k) rows.column[c] += column[k] * matrix(k, c);
+    }
+    return rows;
+  }
+  /// Applies the update to the rows at `block`, with these as its input, and returns the new rows.
+  GRAINSPEC_INLINE BlockRows enter(double* block, Index run, const Update& update) const {
+    const BlockRows old = load(block, run);
+    BlockRows rows = *this * update.fresh;
+    for (int c = 0; c < D; ++c)
+      for (int k = 0; k < D; ++k) rows.column[c] += old.column[k] * update.old(k, c);
+    rows.store(block, run);
+    return rows;
+  }
+};
+
+/// A running block^T block.
+template <int W, int D>
+struct GramSum {
+  simd::Pack<W> lower[D][D] = {};
+
+  GRAINSPEC_INLINE void add(const BlockRows<W, D>& rows) {
+    for (int i = 0; i < D; ++i)
+      for (int j = 0; j <= i; ++j) lower[i][j] += rows.column[i] * rows.column[j];
+  }
+  [[nodiscard]] GRAINSPEC_INLINE RealTensor total() const {
+    RealTensor gram;
+    for (int i = 0; i < D; ++i)
+      for (int j = 0; j <= i; ++j) gram(i, j) = gram(j, i) = simd::sum(lower[i][j]);
+    return gram;
+  }
+};
+
+}  // namespace grainspec

@@ -1,0 +1,62 @@
+#include "spectral/lanczos.hpp"
+
+namespace grainspec {
+
+BlockLanczos::BlockLanczos(const Lattice& lattice, Discretisation discretisation, int width, MPI_Comm group,
+                           FftPlan plan)
+    : factor_(lattice, discretisation, width, group, plan) {
+  recurrence_.dim = width;
+}
+
+void BlockLanczos::start(const Medium& medium, int room, int first_component) {
+  factor_.set_medium(medium);
+  factor_.visit_sites([&](Index first_site, int column, std::span<double> row) {
+    for (std::size_t x = 0; x < row.size(); ++x)
+      row[x] = medium.axis(first_site + x)[first_component + column];
+  });
+  recurrence_.alpha.clear();
+  recurrence_.beta.clear();
+  recurrence_.alpha.reserve(room);
+  recurrence_.beta.reserve(room + 1);
+  mode_normaliser_ = {};
+  take_sites(
+      factor_.mix_sites(1 / std::sqrt(static_cast<double>(medium.lattice.sites())) * RealTensor::identity()));
+}
+
+void BlockLanczos::take_sites(const RealTensor& gram) {
+  const BlockQr sites = factor_block(gram, factor_.width(),
+                                     [this](const RealTensor& matrix) { return factor_.mix_sites(matrix); });
+  recurrence_.beta.push_back(sites.factor);
+  site_normaliser_ = sites.normaliser;
+  recurrence_.ended = sites.vanished();
+}
+
+void BlockLanczos::step() {
+  const RealTensor gram =
+      factor_.to_modes({site_normaliser_, -1.0 * mode_normaliser_ * transpose(recurrence_.beta.back())});
+  const BlockQr modes = factor_block(gram, factor_.width(),
+                                     [this](const RealTensor& matrix) { return factor_.mix_modes(matrix); });
+  recurrence_.alpha.push_back(modes.factor);
+  mode_normaliser_ = modes.normaliser;
+  take_sites(modes.vanished()
+                 ? RealTensor{}
+                 : factor_.to_sites({mode_normaliser_, -1.0 * site_normaliser_ * transpose(modes.factor)}));
+}
+
+void BlockLanczos::transfer(const Transfer& transfer, bool with_vectors) {
+  const auto values = [&](auto span) { transfer(std::as_writable_bytes(span)); };
+  std::array<std::int64_t, 2> counts{recurrence_.steps(), recurrence_.ended ? 1 : 0};
+  values(std::span(counts));
+  recurrence_.alpha.resize(counts[0]);
+  recurrence_.beta.resize(counts[0] + 1);
+  recurrence_.ended = counts[1] != 0;
+  values(std::span(recurrence_.alpha));
+  values(std::span(recurrence_.beta));
+  if (!with_vectors) return;
+  values(std::span(site_normaliser_.entries));
+  values(std::span(mode_normaliser_.entries));
+  factor_.visit_sites([&](Index, int, std::span<double> row) { values(row); });
+  factor_.visit_modes(values);
+}
+
+}  // namespace grainspec

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "grainspec/spectral/quadrature.hpp"
+#include "spectral/block_factor.hpp"
+#include "spectral/block_qr.hpp"
+
+namespace grainspec {
+
+/// Block Lanczos on Gamma1 = G G^T, in Golub and Kahan's form, which needs two blocks in place of three:
+///   p_j alpha_j = G^T u_j - p_(j-1) beta_j^T,    u_(j+1) beta_(j+1) = G p_j - u_j alpha_j^T.
+/// Calls are collective over the group, but for save() and restore().
+class BlockLanczos {
+ public:
+  using Transfer = std::function<void(std::span<std::byte>)>;
+
+  BlockLanczos(const Lattice& lattice, Discretisation discretisation, int width, MPI_Comm group,
+               FftPlan plan);
+
+  /// Starts from the columns first_component ... of B[x, j] = n_j(x) / sqrt(V).
+  /// @param room Steps that can then be taken without allocating.
+  void start(const Medium& medium, int room, int first_component = 0);
+  /// Not after the recurrence has ended.
+  void step();
+  [[nodiscard]] const Recurrence& recurrence() const { return recurrence_; }
+
+  /// The newest u is the factor's block on the sites times this.
+  [[nodiscard]] const RealTensor& site_normaliser() const { return site_normaliser_; }
+  [[nodiscard]] BlockFactor& factor() { return factor_; }
+
+  /// Passes the state to `transfer` piece by piece, to read it or, after start(), to replace it.
+  /// Checkpoints hold these bytes, so their order is a file format.
+  /// @param with_vectors False if no further step will be taken.
+  void transfer(const Transfer& transfer, bool with_vectors);
+
+ private:
+  void take_sites(const RealTensor& gram);
+
+  BlockFactor factor_;
+  Recurrence recurrence_;
+  RealTensor site_normaliser_, mode_normaliser_;
+};
+
+}  // namespace grainspec
