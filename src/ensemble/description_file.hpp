@@ -1,5 +1,6 @@
 #pragma once
 
+#include "grainspec/base/error.hpp"
 #include "grainspec/base/hdf5.hpp"
 #include "grainspec/ensemble/description.hpp"
 
@@ -17,5 +18,15 @@ void write_description(hid_t file, const FileFormat& format, const Description& 
 
 /// @throws InputError if `file` has another format, or a later version of it.
 [[nodiscard]] Description read_description(hid_t file, const Path& path, const FileFormat& format);
+
+/// Returns what `read` returns. Whatever goes wrong in it is a fault of the file, and so bad input.
+template <class Read>
+auto reading(const Path& path, const Read& read) {
+  try {
+    return read();
+  } catch (const Failure& failure) {
+    throw InputError(path.string() + " is damaged: " + failure.what());
+  }
+}
 
 }  // namespace grainspec

@@ -23,10 +23,37 @@ Tensor tensor_of(std::span<const Complex> entries, int dim) {
 
 }  // namespace
 
+std::vector<MeanDataset> mean_datasets(const Layout& layout) {
+  const auto dim = static_cast<hsize_t>(layout.dim);
+  std::vector<MeanDataset> datasets{{"effective/sigma", {dim, dim}, layout.sigma(), true},
+                                    {"effective/rho", {dim, dim}, layout.rho(), true}};
+  for (Index m = 0; m < std::ssize(layout.measures); ++m) {
+    const std::string group = group_of(layout.measures[m]);
+    if (layout.bins > 0)
+      datasets.push_back({group + "histogram", {static_cast<hsize_t>(layout.bins), dim, dim}, layout.histogram(m)});
+    datasets.push_back({group + "moments", {stored_moments, dim, dim}, layout.moments(m)});
+  }
+  return datasets;
+}
+
+Statistics read_statistics(hid_t file, const Layout& layout, Index realizations) {
+  const auto read = [&](const char* suffix) {
+    std::vector<double> sample;
+    for (const MeanDataset& mean : mean_datasets(layout)) {
+      const h5::Handle dataset = h5::open(file, mean.name + suffix);
+      if (h5::shape_of(dataset) != mean.shape) throw Failure(mean.name + suffix + " has the wrong shape");
+      sample.resize(mean.start + mean.values() * (mean.is_complex ? 2 : 1));
+      h5::read_rows(dataset, mean.type(), 0, &sample[mean.start], mean.values());
+    }
+    return sample;
+  };
+  return {realizations, read(""), read("_stderr")};
+}
+
 struct ResultFile::State {
   explicit State(Path name) : path(std::move(name)) {
     for (const MeasureKind kind : description.measures()) {
-      const std::string group = "measures/" + name_of(kind) + "/atoms/";
+      const std::string group = group_of(kind) + "atoms/";
       atoms.emplace(kind, AtomReaders{{file, group + "offsets"},
                                       {file, group + "lambda"},
                                       {file, group + "amplitudes", {dim}}});

@@ -1,0 +1,137 @@
+#include "show.hpp"
+
+#include <iostream>
+#include <nlohmann/json.hpp>
+
+#include "grainspec/base/hdf5.hpp"
+#include "grainspec/io/summary.hpp"
+#include "grainspec/medium/source.hpp"
+#include "options.hpp"
+
+namespace grainspec::cli {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+Syntax syntax() {
+  return {.usage = "grainspec show F.h5 [--json]\n\n"
+                   "The parameters and the progress of a finished, running or stopped job, and its sigma* and rho*\n"
+                   "with their errors, bounds and classical estimates. Of a medium file, the lattice.",
+          .groups = {{"Options", {{"json", "", "Print one JSON object."}}}},
+          .examples = "  grainspec show plane.h5\n  grainspec show plane.h5 --json | jq .sigma\n",
+          .most_operands = 1};
+}
+
+template <class T>
+Json json_of(const T& value) {
+  return value;
+}
+
+Json json_of(Complex value) { return Json::array({value.real(), value.imag()}); }
+
+Json json_of(const Attributes& attributes) {
+  Json object = Json::object();
+  for (const auto& entry : attributes)
+    object[entry.first] = std::visit([](const auto& value) { return json_of(value); }, entry.second);
+  return object;
+}
+
+Json json_of(const std::vector<Lens>& lenses) {
+  Json list;  // Null if there is none.
+  for (const Lens& lens : lenses) {
+    const Extent box = extent(lens);
+    list.push_back({{"real", {box.real.low, box.real.high}}, {"imaginary", {box.imaginary.low, box.imaginary.high}}});
+  }
+  return list;
+}
+
+template <class T>
+Json json_of(const Matrix3<T>& tensor, int dim) {
+  Json rows;
+  for (int i = 0; i < dim; ++i)
+    for (int j = 0; j < dim; ++j) rows[i][j] = json_of(tensor(i, j));
+  return rows;
+}
+
+/// NaN is printed as null.
+Json json_of(const Summary& summary) {
+  const int dim = summary.description.lattice().dim;
+  Means nothing;
+  for (Tensor* tensor : {&nothing.sigma, &nothing.sigma_stderr, &nothing.rho, &nothing.rho_stderr})
+    tensor->entries.fill({NAN, NAN});
+  const Means& means = summary.means ? *summary.means : nothing;
+  Json object{{"state", name_of(summary.state)},
+              {"realizations", summary.realizations},
+              {"requested", summary.requested},
+              {"unconverged", summary.unconverged},
+              {"sigma", json_of(means.sigma, dim)},
+              {"sigma_stderr", json_of(means.sigma_stderr, dim)},
+              {"rho", json_of(means.rho, dim)},
+              {"rho_stderr", json_of(means.rho_stderr, dim)},
+              {"error_bound", summary.error_bound},
+              {"steps", {summary.fewest_steps, summary.most_steps}},
+              {"kept", summary.kept},
+              {"fields", summary.fields}};
+  if (summary.means) {
+    object["mass"] = json_of(means.mass, dim);
+    object["bounds"] = {{"mass", json_of(means.mass_lenses)}, {"moment", json_of(means.moment_lenses)}};
+    object["estimates"] = {{"voigt", json_of(means.estimates.voigt, dim)},
+                           {"reuss", json_of(means.estimates.reuss, dim)},
+                           {"hill", json_of(means.estimates.hill, dim)},
+                           {"self_consistent", json_of(means.estimates.self_consistent)}};
+  }
+  object["parameters"] = json_of(summary.description.parameters);
+  object["medium"] = json_of(summary.description.medium);
+  object.update(json_of(summary.description.origin));
+  return object;
+}
+
+void print(const Json& object) { std::cout << object.dump(-1, ' ', false, Json::error_handler_t::replace) << '\n'; }
+
+bool warn_unless_converged(const Summary& summary) {
+  if (summary.unconverged > 0)
+    tell(std::to_string(summary.unconverged) + " of " + std::to_string(summary.realizations) +
+         " realizations missed the tolerance (index " + summary.unconverged_indices +
+         "); raise --max-steps or --tolerance");
+  return summary.unconverged == 0;
+}
+
+void show_medium(const Path& path, bool json) {
+  MediumOptions options;
+  options.input = path;
+  const MediumSource source(options, tell);
+  if (json) return print({{"parameters", json_of(source.parameters())}, {"medium", json_of(source.facts())}});
+  std::cout << "A medium of " << size_text(source.lattice()) << " sites, for run --input.\n";
+  for (const Attributes* list : {&source.parameters(), &source.facts()})
+    for (const auto& [name, value] : *list) std::cout << name << ": " << to_text(value) << '\n';
+}
+
+}  // namespace
+
+bool print_summary(const Path& output) {
+  const Summary summary = summarize(output);
+  std::cout << to_text(summary) << std::flush;
+  return warn_unless_converged(summary);
+}
+
+int show_command(const Arguments& arguments) {
+  const Options options(syntax(), arguments);
+  if (options.wants_help()) {
+    std::cout << help(syntax());
+    return status::done;
+  }
+  if (options.operands().empty()) throw InputError("name the result file; see --help");
+  const Path path = options.operands()[0];
+  if (h5::is_hdf5(path) && h5::exists(h5::open_file(path), "axis")) {
+    show_medium(path, options.has("json"));
+  } else if (options.has("json")) {
+    const Summary summary = summarize(path);
+    print(json_of(summary));
+    warn_unless_converged(summary);
+  } else {
+    print_summary(path);
+  }
+  return status::done;
+}
+
+}  // namespace grainspec::cli

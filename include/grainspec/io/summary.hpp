@@ -1,0 +1,53 @@
+#pragma once
+
+#include <optional>
+
+#include "grainspec/base/files.hpp"
+#include "grainspec/ensemble/description.hpp"
+#include "grainspec/transport/bounds.hpp"
+#include "grainspec/transport/estimates.hpp"
+
+namespace grainspec {
+
+enum class JobState { finished, running, stopped };
+
+[[nodiscard]] inline std::string name_of(JobState state) {
+  return std::array{"finished", "running", "stopped"}[static_cast<int>(state)];
+}
+
+/// Means over the finished realizations, and what theory says beside them.
+struct Means {
+  Tensor sigma;
+  Tensor sigma_stderr;  ///< Of the real and the imaginary part; NaN for one realization.
+  Tensor rho;
+  Tensor rho_stderr;
+  RealTensor mass;  ///< mu^0 = <n n^T>
+  Estimates estimates;
+  std::vector<Lens> mass_lenses;    ///< For each diagonal entry of sigma, from mu^0.
+  std::vector<Lens> moment_lenses;  ///< From mu^0 and mu^1; empty where the stored moments do not give mu^1.
+};
+
+struct Summary {
+  Description description;
+  JobState state = JobState::finished;
+  Index realizations = 0;  ///< Finished.
+  Index requested = 0;     ///< What the job will hold when it ends.
+  std::string indices;     ///< Of the finished realizations, as "0-9, 20-29".
+  Index unconverged = 0;   ///< Realizations that missed the tolerance.
+  std::string unconverged_indices;
+  double error_bound = 0;  ///< The largest of any realization.
+  int fewest_steps = 0;
+  int most_steps = 0;
+  Index kept = 0;              ///< Realizations whose atoms are stored.
+  std::vector<Index> fields;   ///< Realizations whose fields are stored.
+  std::optional<Means> means;  ///< Nothing before the first realization has finished.
+};
+
+/// Reads a result file, or the checkpoint of a job that is writing it or has stopped.
+/// @throws InputError if there is neither, or it is damaged.
+[[nodiscard]] Summary summarize(const Path& output);
+
+/// The lines that `grainspec show` prints.
+[[nodiscard]] std::string to_text(const Summary& summary);
+
+}  // namespace grainspec

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <chrono>
+
+#include "grainspec/medium/source.hpp"
+#include "grainspec/transport/solver.hpp"
+
+namespace grainspec {
+
+/// What to do if the output, or a checkpoint of it, exists.
+enum class IfExists { refuse, resume, overwrite };
+
+/// Each field is the option of its name of `grainspec run`.
+struct JobOptions {
+  MediumOptions medium;
+  Material material;
+  SolverOptions solver;
+  Path output;
+  IfExists if_exists = IfExists::refuse;
+  std::optional<Index> keep_atoms;  ///< Of the first so many realizations; by default of all.
+  Index fields = 0;
+  int field_direction = 1;
+  std::optional<int> group_size;
+  double checkpoint_every = 60;      ///< Seconds.
+  std::optional<double> time_limit;  ///< Seconds since `start`.
+  std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
+  std::string command;  ///< For the result file to record.
+};
+
+struct Plan {
+  Lattice lattice;
+  SolverOptions solver;  ///< Resolved.
+  Index finished = 0;    ///< Of the realizations asked for, those that earlier runs have done.
+  Index to_solve = 0;
+  int ranks = 1;
+  int group_size = 1;
+  int groups = 1;         ///< Those that have work. Any other ranks sleep.
+  double rank_bytes = 0;  ///< The memory that the fullest rank needs.
+  double file_bytes = 0;  ///< Roughly. Until the result is written, its checkpoint takes as much again.
+};
+
+struct Progress {
+  Index solved = 0;  ///< By this run, on all ranks.
+  double seconds = 0;
+  int steps = 0;  ///< Of rank 0's realization in hand, and the relative error bound that they have reached.
+  double bound = 0;
+};
+
+/// Any of these may be empty.
+struct JobHooks {
+  Notify notify;                                  ///< Called on rank 0, or on a rank that fails.
+  std::function<void(const Plan&)> planned;       ///< Called on rank 0 before the first solve.
+  std::function<void(const Progress&)> progress;  ///< Called on rank 0, up to twenty times a second.
+  std::function<bool()> stop_requested;           ///< Polled on every rank. One true answer stops them all.
+};
+
+enum class JobOutcome { finished, missed_tolerance, stopped };
+
+/// Collective. What run_job() would do, with the same refusals. It writes nothing, and needs no output.
+[[nodiscard]] Plan plan_job(const JobOptions& options, MPI_Comm comm, const Notify& notify = {});
+
+/// Collective. Solves the realizations that the output lacks, and writes it. A job that stopped, failed or
+/// was killed leaves a checkpoint, from which IfExists::resume goes on.
+/// @throws InputError or SharedFailure, on every rank. Where only some of several ranks fail, the others
+/// cannot be told: the cause goes to hooks.notify, and MPI_Abort ends the program with status 1.
+JobOutcome run_job(const JobOptions& options, MPI_Comm comm, const JobHooks& hooks = {});
+
+}  // namespace grainspec

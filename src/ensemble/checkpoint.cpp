@@ -1,0 +1,145 @@
+#include "ensemble/checkpoint.hpp"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
+#include <thread>
+
+#include "ensemble/description_file.hpp"
+#include "grainspec/base/numbers.hpp"
+
+namespace grainspec {
+namespace {
+
+constexpr FileFormat checkpoint_format{"grainspec checkpoint", 1, "the manifest of a checkpoint"};
+constexpr const char* manifest_name = "manifest.h5";
+constexpr const char* marker_name = "no-failure";
+constexpr const char* journal_prefix = "journal-";
+constexpr const char* fields_prefix = "fields-";
+constexpr const char* recurrence_prefix = "recurrence-";
+constexpr const char* pending_prefix = "pending-";
+
+Path lock_path(const Path& output) { return with_suffix(output, ".lock"); }
+
+/// False if the last holder removed the name between our opening the file and locking it.
+bool has_name(const File& file, const Path& path) {
+  struct stat opened {};
+  struct stat named {};
+  return fstat(file.descriptor(), &opened) == 0 && stat(path.c_str(), &named) == 0 &&
+         opened.st_ino == named.st_ino;
+}
+
+}  // namespace
+
+bool Checkpoint::exists() const {
+  std::error_code absent;
+  return std::filesystem::exists(folder_ / manifest_name, absent);
+}
+
+Manifest Checkpoint::manifest() const {
+  const Path path = folder_ / manifest_name;
+  return reading(path, [&path] {
+    const h5::Handle file = h5::open_file(path);
+    return Manifest{read_description(file, path, checkpoint_format), h5::read<Index>(file, "run").at(0),
+                    h5::read<Index>(file, "extends").at(0) != 0};
+  });
+}
+
+void Checkpoint::begin(const Manifest& manifest) const {
+  if (mkdir(folder_.c_str(), 0777) != 0 && errno != EEXIST)
+    throw Failure("cannot make " + folder_.string() + ": " + std::strerror(errno));
+  const File marker(folder_ / marker_name, O_WRONLY | O_CREAT);
+  PendingFile pending(folder_ / manifest_name, folder_ / (std::string(pending_prefix) + manifest_name));
+  h5::Handle file = h5::create_file(pending.temporary());
+  write_description(file, checkpoint_format, manifest.description);
+  h5::write<Index>(file, "run", {}, {manifest.run});
+  h5::write<Index>(file, "extends", {}, {manifest.extends ? 1 : 0});
+  file.close();
+  pending.commit();
+  sync_parent(folder_);
+}
+
+void Checkpoint::remove() const {
+  // The manifest goes first, so that no half of a checkpoint is taken for a whole one.
+  for (const char* prefix :
+       {manifest_name, marker_name, journal_prefix, fields_prefix, recurrence_prefix, pending_prefix})
+    for (const Path& file : files(prefix)) std::filesystem::remove(file);
+  rmdir(folder_.c_str());
+}
+
+bool Checkpoint::claim_first_failure() const {
+  return unlink((folder_ / marker_name).c_str()) == 0 || errno != ENOENT || !exists();
+}
+
+Path Checkpoint::journal(Index run, int group) const {
+  return folder_ / (journal_prefix + std::to_string(run) + "-" + std::to_string(group));
+}
+
+std::vector<Path> Checkpoint::journals() const { return files(journal_prefix); }
+
+Path Checkpoint::fields(Index realization) const {
+  return folder_ / (fields_prefix + std::to_string(realization) + ".h5");
+}
+
+IndexSet Checkpoint::with_fields() const { return indices(fields_prefix); }
+
+Path Checkpoint::recurrence(Index realization, int slot, int rank) const {
+  return folder_ / (recurrence_prefix + std::to_string(realization) + "-" + std::to_string(slot) + "-" +
+                    std::to_string(rank));
+}
+
+IndexSet Checkpoint::with_recurrence() const { return indices(recurrence_prefix); }
+
+Path Checkpoint::pending_result() const { return folder_ / (std::string(pending_prefix) + "result.h5"); }
+
+std::vector<Path> Checkpoint::files(std::string_view prefix) const {
+  std::vector<Path> found;
+  if (!is_directory(folder_)) return found;
+  for (const auto& entry : std::filesystem::directory_iterator(folder_))
+    if (entry.path().filename().string().starts_with(prefix)) found.push_back(entry.path());
+  std::sort(found.begin(), found.end());
+  return found;
+}
+
+IndexSet Checkpoint::indices(std::string_view prefix) const {
+  std::vector<IndexRange> found;
+  for (const Path& file : files(prefix)) {
+    if (file.extension() == ".tmp") continue;
+    const std::string rest = file.stem().string().substr(prefix.size());
+    if (const auto index = parse_integer(rest.substr(0, rest.find('-')))) found.push_back({*index, *index + 1});
+  }
+  return IndexSet(std::move(found));
+}
+
+OutputLock::OutputLock(const Path& output, const Notify& warn) : path_(lock_path(output)) {
+  using namespace std::chrono_literals;
+  for (auto waited = 0ms; waited < 3s; waited += 20ms) {
+    file_.emplace(path_, O_RDWR | O_CREAT);
+    if (flock(file_->descriptor(), LOCK_EX | LOCK_NB) == 0) {
+      if (has_name(*file_, path_)) return;
+    } else if (errno != EWOULDBLOCK) {
+      if (warn) warn("this file system has no locks: see that no other job writes " + output.string());
+      return;
+    }
+    std::this_thread::sleep_for(20ms);
+  }
+  throw InputError("another job is writing " + output.string());
+}
+
+OutputLock::~OutputLock() { unlink(path_.c_str()); }
+
+bool OutputLock::is_held(const Path& output) {
+  try {
+    const File file(lock_path(output), O_RDONLY);
+    return flock(file.descriptor(), LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+  } catch (const Failure&) {
+    return false;
+  }
+}
+
+}  // namespace grainspec

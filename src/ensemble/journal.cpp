@@ -1,0 +1,146 @@
+#include "ensemble/journal.hpp"
+
+#include <fcntl.h>
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+#include <utility>
+
+namespace grainspec {
+namespace {
+
+static_assert(std::endian::native == std::endian::little, "checkpoints are little-endian");
+
+struct Header {
+  std::int64_t index = 0;
+  std::int64_t words = 0;  ///< The doubles that follow.
+  std::int32_t steps = 0;
+  std::uint32_t flags = 0;
+  std::uint32_t words_checksum = 0;
+  std::uint32_t own_checksum = 0;  ///< Of the fields above.
+};
+
+constexpr Index header_bytes = sizeof(Header);
+constexpr Index word_bytes = sizeof(double);
+constexpr std::size_t header_words = header_bytes / word_bytes;
+static_assert(header_bytes == 32);
+
+constexpr std::uint32_t exact_flag = 1;
+constexpr std::uint32_t converged_flag = 2;
+constexpr std::uint32_t atoms_flag = 4;
+
+std::uint32_t checksum_of(const Header& header) {
+  return checksum(std::as_bytes(std::span(&header, 1)).first(offsetof(Header, own_checksum)));
+}
+
+std::optional<Header> read_header(const File& file, Index offset) {
+  Header header;
+  if (!file.read_at(offset, std::as_writable_bytes(std::span(&header, 1))) ||
+      header.own_checksum != checksum_of(header) || header.words <= 0)
+    return std::nullopt;
+  return header;
+}
+
+/// Takes one measure off the front of `words`. Nothing if they are too few.
+std::optional<Measure> take_measure(std::span<const double>& words, MeasureKind kind, int dim) {
+  if (words.empty() || !(words[0] >= 0 && words[0] * (1 + dim) < static_cast<double>(words.size())))
+    return std::nullopt;
+  Measure measure{kind, dim, std::vector<Atom>(static_cast<std::size_t>(words[0]))};
+  words = words.subspan(1);
+  for (Atom& atom : measure.atoms) {
+    atom.lambda = words[0];
+    std::copy_n(&words[1], dim, atom.amplitude.begin());
+    words = words.subspan(1 + dim);
+  }
+  return measure;
+}
+
+}  // namespace
+
+JournalWriter::JournalWriter(const Path& path) : path_(path), file_(path, O_WRONLY | O_CREAT | O_EXCL) {}
+
+void JournalWriter::append(const Record& record) {
+  const Row& row = record.row;
+  words_.assign(header_words, 0);
+  words_.push_back(row.error_bound);
+  words_.insert(words_.end(), record.sample.begin(), record.sample.end());
+  for (const Measure& measure : record.measures) {
+    words_.push_back(static_cast<double>(measure.atoms.size()));
+    for (const Atom& atom : measure.atoms) {
+      words_.push_back(atom.lambda);
+      for (int k = 0; k < measure.dim; ++k) words_.push_back(atom.amplitude[k]);
+    }
+  }
+  const auto body = std::span(words_).subspan(header_words);
+  Header header{.index = row.index,
+                .words = std::ssize(body),
+                .steps = row.steps,
+                .flags = (row.exact ? exact_flag : 0) | (row.converged ? converged_flag : 0) |
+                         (record.measures.empty() ? 0 : atoms_flag),
+                .words_checksum = checksum(std::as_bytes(body))};
+  header.own_checksum = checksum_of(header);
+  std::memcpy(words_.data(), &header, header_bytes);
+  file_.write(std::as_bytes(std::span(words_)));
+  unsynced_ = true;
+}
+
+void JournalWriter::sync() {
+  if (!std::exchange(unsynced_, false)) return;
+  file_.sync();
+  if (!std::exchange(name_synced_, true)) sync_parent(path_);
+}
+
+std::deque<JournalEntry> JournalReader::entries() {
+  std::deque<JournalEntry> found;
+  for (int journal = 0; journal < std::ssize(paths_); ++journal) {
+    const File& records = file(journal);
+    const Index size = records.size();
+    for (Index offset = 0; const auto header = read_header(records, offset);) {
+      if (header->words > (size - offset - header_bytes) / word_bytes) break;
+      found.push_back({header->index, offset, journal, (header->flags & atoms_flag) != 0});
+      offset += header_bytes + header->words * word_bytes;
+    }
+  }
+  std::sort(found.begin(), found.end(),
+            [](const JournalEntry& a, const JournalEntry& b) { return a.index < b.index; });
+  return found;
+}
+
+std::optional<Record> JournalReader::read(const JournalEntry& entry) {
+  const File& records = file(entry.journal);
+  const auto header = read_header(records, entry.offset);
+  if (!header || header->words <= layout_.size()) return std::nullopt;
+  words_.resize(header->words);
+  const auto bytes = std::as_writable_bytes(std::span(words_));
+  if (!records.read_at(entry.offset + header_bytes, bytes) || checksum(bytes) != header->words_checksum)
+    return std::nullopt;
+
+  Record record;
+  record.sample.assign(words_.begin() + 1, words_.begin() + 1 + layout_.size());
+  record.row = {.index = header->index,
+                .sigma = layout_.complex_tensor(record.sample, layout_.sigma()),
+                .rho = layout_.complex_tensor(record.sample, layout_.rho()),
+                .error_bound = words_[0],
+                .steps = header->steps,
+                .exact = (header->flags & exact_flag) != 0,
+                .converged = (header->flags & converged_flag) != 0};
+  auto rest = std::span<const double>(words_).subspan(1 + layout_.size());
+  if (entry.has_atoms)
+    for (const MeasureKind kind : layout_.measures) {
+      auto measure = take_measure(rest, kind, layout_.dim);
+      if (!measure) return std::nullopt;
+      record.measures.push_back(std::move(*measure));
+    }
+  if (!rest.empty()) return std::nullopt;
+  return record;
+}
+
+const File& JournalReader::file(int journal) {
+  constexpr std::size_t most_open = 256;  // Well below the usual limit of 1024 descriptors.
+  if (const auto found = open_.find(journal); found != open_.end()) return found->second;
+  if (open_.size() == most_open) open_.erase(std::prev(open_.end()));
+  return open_.try_emplace(journal, paths_[journal], O_RDONLY).first->second;
+}
+
+}  // namespace grainspec

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <optional>
+
+#include "ensemble/record.hpp"
+#include "grainspec/base/files.hpp"
+
+/// A journal is the checksummed records of one group in one run, one after another. See docs/files.md.
+namespace grainspec {
+
+class JournalWriter {
+ public:
+  explicit JournalWriter(const Path& path);
+
+  /// From here on the record survives the process; after sync(), the machine too.
+  void append(const Record& record);
+  void sync();
+
+ private:
+  Path path_;
+  File file_;
+  bool unsynced_ = false;
+  bool name_synced_ = false;
+  std::vector<double> words_;
+};
+
+struct JournalEntry {
+  Index index = 0;
+  Index offset = 0;
+  int journal = 0;
+  bool has_atoms = false;
+};
+
+/// Reads the records of many journals in any order.
+class JournalReader {
+ public:
+  JournalReader(std::vector<Path> paths, Layout layout) : paths_(std::move(paths)), layout_(std::move(layout)) {}
+
+  /// Where the records are, by ascending index. A journal ends where it is torn. Reads headers only.
+  [[nodiscard]] std::deque<JournalEntry> entries();
+  /// Nothing if the record fails its checksum.
+  [[nodiscard]] std::optional<Record> read(const JournalEntry& entry);
+
+ private:
+  const File& file(int journal);
+
+  std::vector<Path> paths_;
+  Layout layout_;
+  std::map<int, File> open_;
+  std::vector<double> words_;
+};
+
+}  // namespace grainspec

@@ -1,0 +1,96 @@
+#include "io/field_file.hpp"
+
+#include <algorithm>
+
+#include "grainspec/base/mpi.hpp"
+#include "grainspec/base/numbers.hpp"
+#include "grainspec/lattice/lattice_dataset.hpp"
+
+namespace grainspec {
+namespace {
+
+class FieldWriter {
+ public:
+  FieldWriter(hid_t group, const Medium& medium, MPI_Comm comm) : group_(group), medium_(medium), comm_(comm) {}
+
+  /// `value(i)` is the i-th number of the slab. A few planes at a time, so as not to copy a whole field.
+  /// @param components 0 for a scalar.
+  template <class Value>
+  void write(const std::string& name, int components, const Value& value) const {
+    using Number = decltype(value(0));
+    constexpr Index piece_size = 1 << 17;
+    const Lattice& lattice = medium_.lattice;
+    const Slab slab = medium_.slab;
+    const h5::Handle type = h5::type_of<Number>();
+    h5::Handle dataset = h5::create_dataset(group_, name, type, dataset_shape(lattice, components));
+    const Index plane_size = lattice.plane_sites() * std::max(components, 1);
+    const Index planes_at_once = std::max<Index>(1, piece_size / plane_size);
+    collectively(comm_, [&] {
+      std::vector<Number> piece;
+      for (Index plane = slab.begin; plane < slab.end; plane += planes_at_once) {
+        const Slab planes{plane, std::min(plane + planes_at_once, slab.end)};
+        piece.resize(planes.planes() * plane_size);
+        for (Index i = 0; i < std::ssize(piece); ++i) piece[i] = value((plane - slab.begin) * plane_size + i);
+        write_slab(dataset, type, lattice, planes, piece.data());
+      }
+    });
+    dataset.close();
+  }
+
+  /// XDMF has no complex type.
+  void write_parts(const std::string& name, int components, const std::vector<Complex>& values) const {
+    write(name + "_real", components, [&values](Index i) { return values[i].real(); });
+    write(name + "_imag", components, [&values](Index i) { return values[i].imag(); });
+  }
+
+ private:
+  hid_t group_;
+  const Medium& medium_;
+  MPI_Comm comm_;
+};
+
+void write_fields(const h5::Handle& group, const FieldSlab& slab, MPI_Comm comm) {
+  const int dim = slab.medium.lattice.dim;
+  h5::write_attributes(group, {{"direction", direction_name(slab.fields.direction)},
+                               {"residual", slab.fields.residual}});
+  const FieldWriter writer(group, slab.medium, comm);
+  writer.write("axis", dim, [&slab, dim](Index i) { return slab.medium.axis(i / dim)[i % dim]; });
+  if (slab.grain != nullptr) writer.write("grain", 0, [&slab](Index i) { return (*slab.grain)[i]; });
+  writer.write_parts("E", dim, slab.fields.electric);
+  writer.write_parts("J", dim, slab.fields.current);
+  writer.write_parts("phi", 0, slab.fields.potential);
+  if (slab.has_stream) writer.write_parts("psi", dim == 3 ? 3 : 0, slab.fields.stream);
+}
+
+}  // namespace
+
+void write_field_file(const Path& path, Index realization, const FieldSlab& slab, MPI_Comm group) {
+  const Path temporary = with_suffix(path, ".tmp");
+  h5::Handle file = h5::create_file(temporary, group);
+  write_fields(h5::create_group(file, fields_group(realization)), slab, group);
+  h5::check(H5Fflush(file, H5F_SCOPE_GLOBAL), "write " + temporary.string());  // Syncs on every rank's node.
+  file.close();
+  MPI_Barrier(group);
+  if (rank_of(group) == 0) rename_durably(temporary, path);
+}
+
+std::map<Index, StoredFields> stored_fields(const Path& path) {
+  std::map<Index, StoredFields> found;
+  const h5::Handle file = h5::open_file(path);
+  if (!h5::exists(file, "fields")) return found;
+  const h5::Handle fields = h5::open(file, "fields");
+  for (const std::string& name : h5::children(fields)) {
+    const auto direction = h5::read_attribute(h5::open(fields, name), "direction");
+    if (const auto index = parse_integer(name); index && direction) found[*index] = {path, to_text(*direction)};
+  }
+  return found;
+}
+
+void copy_fields(const Path& from, Index realization, hid_t to) {
+  if (!h5::exists(to, "fields")) h5::create_group(to, "fields").close();
+  const std::string name = fields_group(realization);
+  h5::check(H5Ocopy(h5::open_file(from), name.c_str(), to, name.c_str(), H5P_DEFAULT, H5P_DEFAULT),
+            "copy " + name + " from " + from.string());
+}
+
+}  // namespace grainspec

@@ -1,0 +1,217 @@
+#include "io/part.hpp"
+
+#include <algorithm>
+#include <memory>
+#include <set>
+#include <utility>
+
+#include "ensemble/journal.hpp"
+#include "grainspec/io/result.hpp"
+#include "grainspec/medium/source.hpp"
+#include "io/result_format.hpp"
+
+namespace grainspec {
+namespace {
+
+Part result_part(const Path& path) {
+  ResultFile result(path);
+  Part part;
+  part.name = path;
+  part.description = result.description();
+  const Layout layout(part.description);
+  reading(path, [&] {
+    for (Index position = 0, previous = -1; position < result.realizations(); ++position) {
+      const Index index = result.row(position).index;
+      if (index <= std::exchange(previous, index)) throw Failure("its indices do not ascend");
+      part.indices.append({index, index + 1});
+      if (position < result.kept()) part.with_atoms.append({index, index + 1});
+    }
+    const h5::Handle file = h5::open_file(path);
+    part.statistics = read_statistics(file, layout, result.realizations());
+    part.fields = stored_fields(path);
+  });
+  part.open = [path, layout]() -> Part::Reader {
+    return [file = std::make_shared<ResultFile>(path), layout](Index position, bool with_atoms) {
+      Record record;
+      record.row = file->row(position);
+      if (with_atoms)
+        for (const MeasureKind kind : layout.measures) record.measures.push_back(file->atoms(kind, position));
+      return record;
+    };
+  };
+  return part;
+}
+
+Part journal_part(const Checkpoint& checkpoint, const Description& description, const std::vector<Path>& journals,
+                  std::deque<JournalEntry> entries, Statistics statistics) {
+  Part part;
+  part.name = checkpoint.folder();
+  part.description = description;
+  part.statistics = std::move(statistics);
+  for (const JournalEntry& entry : entries) {
+    part.indices.append({entry.index, entry.index + 1});
+    if (entry.has_atoms) part.with_atoms.append({entry.index, entry.index + 1});
+  }
+  const IndexSet with_fields = checkpoint.with_fields();
+  for (Index i = 0; i < with_fields.size(); ++i) {
+    const Path file = checkpoint.fields(with_fields[i]);
+    part.fields.merge(reading(file, [&file] { return stored_fields(file); }));
+  }
+  const auto shared = std::make_shared<const std::deque<JournalEntry>>(std::move(entries));
+  part.open = [journals, layout = Layout(description), shared]() -> Part::Reader {
+    return [reader = std::make_shared<JournalReader>(journals, layout), shared, journals](Index position,
+                                                                                        bool with_atoms) {
+      const JournalEntry& entry = (*shared)[position];
+      std::optional<Record> record = reader->read(entry);
+      if (!record) throw Failure(journals[entry.journal].string() + " changed after it was written");
+      if (!with_atoms) record->measures.clear();
+      return std::move(*record);
+    };
+  };
+  return part;
+}
+
+/// @param known Left out: a run that is killed as it ends leaves them in the result file too.
+Part checkpoint_part(const Checkpoint& checkpoint, const Description& description, const IndexSet& known) {
+  const Layout layout(description);
+  const std::vector<Path> journals = checkpoint.journals();
+  JournalReader reader(journals, layout);
+  std::deque<JournalEntry> entries = reader.entries();
+  Statistics statistics(layout.size());
+  for (const JournalEntry entry : entries) {
+    const Index taken = statistics.count();
+    if (known.contains(entry.index) || (taken > 0 && entries[taken - 1].index == entry.index)) continue;
+    const std::optional<Record> record = reader.read(entry);
+    if (!record) continue;
+    statistics.add(record->sample);
+    entries[taken] = entry;
+  }
+  entries.resize(statistics.count());
+  return journal_part(checkpoint, description, journals, std::move(entries), std::move(statistics));
+}
+
+Attributes defining_parameters(const Description& description) {
+  Attributes parameters = by_content(description.parameters);
+  for (const char* name : job_parameters)
+    parameters.erase(name);
+  return parameters;
+}
+
+std::string text_of(const Attributes& attributes, const std::string& name) {
+  const auto found = attributes.find(name);
+  return found == attributes.end() ? "unset" : to_text(found->second);
+}
+
+IndexSet united(const Parts& parts, IndexSet Part::*member) {
+  std::vector<IndexRange> ranges;
+  for (const Part& part : parts)
+    ranges.insert(ranges.end(), (part.*member).ranges().begin(), (part.*member).ranges().end());
+  return IndexSet(std::move(ranges));
+}
+
+/// Consecutive realizations of one part.
+struct Stretch {
+  IndexRange range;
+  std::size_t part = 0;
+};
+
+std::vector<Stretch> ascending_stretches(const Parts& parts) {
+  std::vector<Stretch> stretches;
+  for (std::size_t part = 0; part < parts.size(); ++part)
+    for (const IndexRange range : parts[part].indices.ranges()) stretches.push_back({range, part});
+  std::stable_sort(stretches.begin(), stretches.end(),
+                   [](const Stretch& a, const Stretch& b) { return a.range.begin < b.range.begin; });
+  return stretches;
+}
+
+}  // namespace
+
+Parts parts_of(const Path& output) {
+  const Checkpoint checkpoint(output);
+  if (!checkpoint.exists()) return {result_part(output)};
+  const Manifest manifest = checkpoint.manifest();
+  Parts parts;
+  if (manifest.extends && exists(output)) parts.push_back(result_part(output));
+  parts.push_back(checkpoint_part(checkpoint, manifest.description, indices_of(parts)));
+  require_joinable(parts);
+  return parts;
+}
+
+Part part_of_run(const Checkpoint& checkpoint, const Manifest& manifest, int groups, Statistics statistics) {
+  std::vector<Path> journals(groups);
+  for (int group = 0; group < groups; ++group) journals[group] = checkpoint.journal(manifest.run, group);
+  std::deque<JournalEntry> entries = JournalReader(journals, Layout(manifest.description)).entries();
+  if (std::ssize(entries) != statistics.count())
+    throw Failure("records are missing from " + checkpoint.folder().string());
+  return journal_part(checkpoint, manifest.description, journals, std::move(entries), std::move(statistics));
+}
+
+std::string differences(const Description& one, const Description& other) {
+  const Attributes ours = defining_parameters(one);
+  const Attributes theirs = defining_parameters(other);
+  std::set<std::string> names;
+  for (const Attributes* side : {&ours, &theirs})
+    for (const auto& entry : *side) names.insert(entry.first);
+  std::string text;
+  for (const std::string& name : names) {
+    if (text_of(ours, name) == text_of(theirs, name)) continue;
+    constexpr std::string_view of_file = "-checksum";
+    text += text.empty() ? "--" : "; --";
+    text += name.ends_with(of_file) ? name.substr(0, name.size() - of_file.size()) + " checksum" : name;
+    text += " " + text_of(ours, name) + ", not " + text_of(theirs, name);
+  }
+  return text;
+}
+
+void require_joinable(const Parts& parts) {
+  for (const Part& part : parts)
+    if (const std::string text = differences(part.description, parts[0].description); !text.empty())
+      throw InputError(part.name.string() + " is of another ensemble than " + parts[0].name.string() +
+                       ": it has " + text);
+  const std::vector<Stretch> stretches = ascending_stretches(parts);
+  for (std::size_t i = 1; i < stretches.size(); ++i) {
+    if (stretches[i].range.begin >= stretches[i - 1].range.end) continue;
+    const Part& one = parts[stretches[i - 1].part];
+    const Part& other = parts[stretches[i].part];
+    throw InputError(one.name.string() + " and " + other.name.string() + " overlap: both hold realizations " +
+                     (one.indices - (one.indices - other.indices)).text());
+  }
+}
+
+IndexSet indices_of(const Parts& parts) { return united(parts, &Part::indices); }
+
+IndexSet leading_with_atoms(const Parts& parts) {
+  IndexSet all = indices_of(parts);
+  const IndexSet without = all - united(parts, &Part::with_atoms);
+  if (without.empty()) return all;
+  return all - IndexSet(without[0], all.ranges().back().end);
+}
+
+Statistics statistics_of(const Parts& parts) {
+  Statistics statistics(parts.at(0).statistics.means().size());
+  for (const Part& part : parts) statistics.merge(part.statistics);
+  return statistics;
+}
+
+std::map<Index, StoredFields> fields_of(const Parts& parts) {
+  std::map<Index, StoredFields> fields;
+  const IndexSet finished = indices_of(parts);
+  for (const Part& part : parts)
+    for (const auto& [index, stored] : part.fields)
+      if (finished.contains(index)) fields[index] = stored;
+  return fields;
+}
+
+void for_each_record(const Parts& parts, const IndexSet& with_atoms,
+                     const std::function<void(const Record&)>& visit) {
+  std::vector<Part::Reader> readers(parts.size());
+  std::vector<Index> positions(parts.size());
+  for (const auto& [range, part] : ascending_stretches(parts)) {
+    if (!readers[part]) readers[part] = parts[part].open();
+    for (Index index = range.begin; index < range.end; ++index)
+      visit(readers[part](positions[part]++, with_atoms.contains(index)));
+    if (positions[part] == parts[part].indices.size()) readers[part] = nullptr;
+  }
+}
+
+}  // namespace grainspec

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <functional>
+#include <map>
+
+#include "ensemble/checkpoint.hpp"
+#include "ensemble/record.hpp"
+#include "grainspec/ensemble/statistics.hpp"
+#include "io/field_file.hpp"
+
+namespace grainspec {
+
+/// Some realizations of an ensemble, in a result file or in journals. Finishing, resuming, extending,
+/// merging and showing all come down to joining parts.
+struct Part {
+  /// Positions count the part's realizations from 0.
+  using Reader = std::function<Record(Index position, bool with_atoms)>;
+
+  Path name;
+  Description description;
+  IndexSet indices;
+  IndexSet with_atoms;
+  Statistics statistics;
+  std::map<Index, StoredFields> fields;
+  std::function<Reader()> open;  ///< No file is open before this, so there may be thousands of parts.
+};
+
+using Parts = std::vector<Part>;
+
+/// What the job that writes `output` has finished: the result file, or the checkpoint after any result
+/// file that it extends. Torn and damaged records are left out.
+/// @throws InputError if there is neither, or one cannot be read.
+[[nodiscard]] Parts parts_of(const Path& output);
+
+/// The journals that a run has just written, whose statistics it knows.
+/// @throws Failure unless they hold as many records as those count.
+[[nodiscard]] Part part_of_run(const Checkpoint& checkpoint, const Manifest& manifest, int groups,
+                               Statistics statistics);
+
+/// The options that only say which realizations to solve, on what ranks, and what to keep of them.
+inline constexpr std::array job_parameters{"first", "realizations", "keep-atoms", "fields", "field-direction",
+                                           "group-size", "checkpoint-every", "time-limit", "output"};
+
+/// The parameters that would make the realizations of one ensemble differ from those of the other, as
+/// "--seed 1, not 2; --bins 50, not 20" with the value in `one` first. Empty if there are none.
+[[nodiscard]] std::string differences(const Description& one, const Description& other);
+
+/// @throws InputError unless the parts are of one ensemble, and no two hold the same realization.
+void require_joinable(const Parts& parts);
+
+[[nodiscard]] IndexSet indices_of(const Parts& parts);
+/// Those whose atoms a result file can hold: all before the first that has none.
+[[nodiscard]] IndexSet leading_with_atoms(const Parts& parts);
+[[nodiscard]] Statistics statistics_of(const Parts& parts);
+/// Where two parts have the fields of one realization, the later part's.
+[[nodiscard]] std::map<Index, StoredFields> fields_of(const Parts& parts);
+
+/// Visits the realizations by ascending index.
+void for_each_record(const Parts& parts, const IndexSet& with_atoms,
+                     const std::function<void(const Record&)>& visit);
+
+}  // namespace grainspec

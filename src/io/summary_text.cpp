@@ -1,0 +1,138 @@
+#include <algorithm>
+
+#include "grainspec/base/numbers.hpp"
+#include "grainspec/io/summary.hpp"
+#include "io/part.hpp"
+
+namespace grainspec {
+namespace {
+
+using Table = std::vector<std::vector<std::string>>;
+
+constexpr int value_digits = 8;
+constexpr int bound_digits = 6;
+constexpr int error_digits = 2;
+
+std::string aligned(const Table& table) {
+  std::vector<std::size_t> widths;
+  for (const auto& row : table) {
+    widths.resize(std::max(widths.size(), row.size()));
+    for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], row[i].size());
+  }
+  std::string text;
+  for (const auto& row : table) {
+    std::string line;
+    for (std::size_t i = 0; i < row.size(); ++i) line += row[i] + std::string(widths[i] + 3 - row[i].size(), ' ');
+    std::replace_if(line.begin(), line.end(), [](unsigned char c) { return c < ' '; }, ' ');
+    text += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
+  }
+  return text;
+}
+
+std::string entry_name(int i, int j) { return {"xyz"[i], "xyz"[j]}; }
+
+/// "name value, name value" for those of `names` that `parameters` holds, which then holds them no more.
+std::string take(Attributes& parameters, const std::vector<std::string>& names) {
+  std::string text;
+  for (const std::string& name : names)
+    if (const auto entry = parameters.extract(name))
+      text += (text.empty() ? "" : ", ") + name + " " + to_text(entry.mapped());
+  return text;
+}
+
+std::string progress_text(const Summary& summary) {
+  std::string text = std::to_string(summary.realizations);
+  if (summary.state != JobState::finished) text += " of " + std::to_string(summary.requested);
+  if (summary.realizations > 0) text += " (index " + summary.indices + ")";
+  if (summary.state == JobState::running) text += "; the job is running";
+  if (summary.state == JobState::stopped) text += "; the job has stopped, and --resume continues it";
+  return text;
+}
+
+std::string accuracy_text(const Summary& summary) {
+  if (summary.most_steps == 0 && summary.error_bound == 0) return "exact, but for rounding";
+  std::string steps = std::to_string(summary.fewest_steps);
+  if (summary.most_steps > summary.fewest_steps) steps += " to " + std::to_string(summary.most_steps);
+  return "error of any entry of sigma* at most " + format_number(summary.error_bound, error_digits) +
+         " (rounding aside), after " + steps + " steps";
+}
+
+Table overview(const Summary& summary) {
+  Attributes rest = summary.description.parameters;
+  for (const char* name : job_parameters) rest.erase(name);
+  const std::string material = take(rest, {"sigma1", "sigma2"});
+  const std::string method = take(rest, {"method", "scheme", "boundary", "measures", "bins"});
+  const std::string limits = take(rest, {"tolerance", "steps", "max-steps", "fft-plan"});
+  Table table{{"Realizations", progress_text(summary)}, {"Lattice", take(rest, {"dim", "size", "spacing"})}};
+  std::vector<std::string> names;
+  for (const auto& entry : rest) names.push_back(entry.first);
+  table.push_back({"Medium", take(rest, names)});
+  for (const auto& [name, fact] : summary.description.medium) table.push_back({"", name + ": " + to_text(fact)});
+  table.insert(table.end(), {{"Material", material}, {"Solver", method}, {"", limits}});
+  if (summary.realizations == 0) return table;
+  table.push_back({"Stored", "atoms of " + std::to_string(summary.kept) + " and fields of " +
+                                 std::to_string(summary.fields.size()) + " realizations"});
+  table.push_back({"Accuracy", accuracy_text(summary)});
+  if (summary.unconverged > 0)
+    table.push_back({"NOT CONVERGED", std::to_string(summary.unconverged) + " missed the tolerance (index " +
+                                          summary.unconverged_indices + "), and the means include them"});
+  return table;
+}
+
+Table tensors(const Means& means, int dim, bool with_errors) {
+  Table table{{"", "sigma*", "rho*"}};
+  if (with_errors) table = {{"", "sigma*", "standard error", "rho*", "standard error"}};
+  for (int i = 0; i < dim; ++i)
+    for (int j = i; j < dim; ++j) {
+      auto& row = table.emplace_back(1, entry_name(i, j));
+      const auto add = [&](Complex mean, Complex error) {
+        row.push_back((std::signbit(mean.real()) ? "" : " ") + format_number(mean, value_digits));
+        if (with_errors) row.push_back(format_number(error, error_digits));
+      };
+      add(means.sigma(i, j), means.sigma_stderr(i, j));
+      add(means.rho(i, j), means.rho_stderr(i, j));
+    }
+  return table;
+}
+
+std::string lens_text(const Lens& lens) {
+  const auto range = [](Interval interval) {
+    return format_number(interval.low, bound_digits) + " to " + format_number(interval.high, bound_digits);
+  };
+  const Extent box = extent(lens);
+  if (box.imaginary.low == 0 && box.imaginary.high == 0) return range(box.real);
+  return "Re " + range(box.real) + ", Im " + range(box.imaginary);
+}
+
+Table bounds(const Means& means, int dim) {
+  Table table{{"", "Bounds from mu^0", means.moment_lenses.empty() ? "" : "from mu^0 and mu^1"}};
+  for (int k = 0; k < dim; ++k)
+    table.push_back({entry_name(k, k), lens_text(means.mass_lenses[k]),
+                     means.moment_lenses.empty() ? "" : lens_text(means.moment_lenses[k])});
+  return table;
+}
+
+Table estimates(const Means& means, int dim) {
+  Table table{{"", "mu^0 = <n n>", "Voigt", "Reuss", "Hill"}};
+  for (int k = 0; k < dim; ++k) {
+    table.push_back({entry_name(k, k), format_number(means.mass(k, k), bound_digits)});
+    for (const Tensor* estimate : {&means.estimates.voigt, &means.estimates.reuss, &means.estimates.hill})
+      table.back().push_back(format_number((*estimate)(k, k), bound_digits));
+  }
+  return table;
+}
+
+}  // namespace
+
+std::string to_text(const Summary& summary) {
+  std::string text = aligned(overview(summary));
+  if (!summary.means) return text;
+  const Means& means = *summary.means;
+  const int dim = summary.description.lattice().dim;
+  for (const Table& table : {tensors(means, dim, summary.realizations > 1), bounds(means, dim), estimates(means, dim)})
+    text += "\n" + aligned(table);
+  return text + "Self-consistent estimate, for an isotropic texture: " +
+         format_number(means.estimates.self_consistent, bound_digits) + "\n";
+}
+
+}  // namespace grainspec
