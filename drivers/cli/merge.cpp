@@ -9,11 +9,13 @@ namespace grainspec::cli {
 
 int merge_command(const Arguments& arguments) {
   const Syntax syntax{
-      .usage = "grainspec merge A.h5 B.h5 ... --output F.h5\n\n"
-               "Joins parts of one ensemble, such as those of a job array, into the file that one run would\n"
-               "have written. The parts may come in any order, and must not overlap.",
+      .usage =
+          "grainspec merge A.h5 B.h5 ... --output F.h5\n\n"
+          "Joins parts of one ensemble, such as those of a job array, into the file that one run would\n"
+          "have written. The parts may come in any order, and must not overlap.",
       .groups = {{"Options",
-                  {{"output", "F.h5", "The result file."}, {"overwrite", "", "Replace an existing output."}}}},
+                  {{"output", "F.h5", "The result file."},
+                   {"overwrite", "", "Replace an existing output."}}}},
       .examples = "  grainspec merge part-*.h5 --output whole.h5\n",
       .most_operands = arguments.size()};
   const Options options(syntax, arguments);

@@ -80,7 +80,8 @@ int run_on(MPI_Comm comm, const Arguments& arguments, std::chrono::steady_clock:
 
 int run_command(const Arguments& arguments) {
   const auto start = std::chrono::steady_clock::now();
-  if (std::any_of(arguments.begin(), arguments.end(), [](const auto& word) { return word == "--help" || word == "-h"; })) {
+  if (std::any_of(arguments.begin(), arguments.end(),
+                  [](const auto& word) { return word == "--help" || word == "-h"; })) {
     if (launcher_rank().value_or(0) == 0) std::cout << help(run_syntax());
     return status::done;
   }

@@ -93,10 +93,11 @@ void refuse_if_ours(const Syntax& syntax, const std::string& word) {
 
 Syntax run_syntax() {
   return {
-      .usage = "grainspec run [options] --output F.h5\n\n"
-               "Solves an ensemble of polycrystals, or one medium from a file, alone or under mpirun or srun.\n"
-               "A complex number Z is 3.07, -5+0.5i or (51.07,45.16). Options with one dash, such as -log_view,\n"
-               "go to PETSc. SIGUSR1, SIGTERM and SIGINT save the work and end with status 75.",
+      .usage =
+          "grainspec run [options] --output F.h5\n\n"
+          "Solves an ensemble of polycrystals, or one medium from a file, alone or under mpirun or srun.\n"
+          "A complex number Z is 3.07, -5+0.5i or (51.07,45.16). Options with one dash, such as -log_view,\n"
+          "go to PETSc. SIGUSR1, SIGTERM and SIGINT save the work and end with status 75.",
       .groups =
           {medium_option_group(),
            {"Material",
@@ -111,7 +112,8 @@ Syntax run_syntax() {
              {"bins", "K", "Equal bins on [0, 1]; 0 for no histogram, which is fastest (50)."},
              {"steps", "M", "Fewest block Lanczos steps (4 a bin, and at least 5)."},
              {"max-steps", "M", "Most block Lanczos steps (5000)."},
-             {"fft-plan", "estimate|measure", "measure may be faster, and is not bitwise repeatable (estimate)."}}},
+             {"fft-plan", "estimate|measure",
+              "measure may be faster, and is not bitwise repeatable (estimate)."}}},
            {"Output and job",
             {{"output", "F.h5", "The result file."},
              {"config", "FILE", "An INI file of name = value lines; the command line wins."},
@@ -127,8 +129,10 @@ Syntax run_syntax() {
              {"quiet", "", "Print no progress."}}}},
       .examples =
           "  mpirun grainspec run --dim 2 --grains 3 --grain-size 25 --realizations 2000 --output plane.h5\n"
-          "  grainspec run --input map.ang --sigma1 20 --sigma2 1 --scheme rotated --fields 1 --output map.h5\n"
-          "  srun grainspec run --voronoi 100000 --size 512 --bins 0 --time-limit 3400 --resume --output big.h5\n"};
+          "  grainspec run --input map.ang --sigma1 20 --sigma2 1 --scheme rotated --fields 1 --output "
+          "map.h5\n"
+          "  srun grainspec run --voronoi 100000 --size 512 --bins 0 --time-limit 3400 --resume --output "
+          "big.h5\n"};
 }
 
 Arguments take_petsc_options(Arguments& arguments) {

@@ -33,7 +33,8 @@ int terminal_columns() {
   const Path parent = "/proc/" + std::to_string(getppid());
   std::string name;
   std::ifstream(parent / "comm") >> name;
-  if (!name.starts_with("mpirun") && !name.starts_with("mpiexec") && name != "orterun" && name != "prterun") return 0;
+  if (!name.starts_with("mpirun") && !name.starts_with("mpiexec") && name != "orterun" && name != "prterun")
+    return 0;
   std::error_code unreadable;
   const std::string device = read_symlink(parent / "fd/2", unreadable).string();
   if (!device.starts_with("/dev/pts/") && !device.starts_with("/dev/tty")) return 0;
@@ -75,8 +76,8 @@ void ProgressDisplay::update(const Progress& progress) {
   }
   next_seconds_ = progress.seconds + redraw_seconds;
   constexpr int bar_width = 20;
-  const double share =
-      static_cast<double>(plan_.finished + progress.solved) / static_cast<double>(plan_.finished + plan_.to_solve);
+  const double share = static_cast<double>(plan_.finished + progress.solved) /
+                       static_cast<double>(plan_.finished + plan_.to_solve);
   std::string bar(static_cast<std::size_t>(share * bar_width), '#');
   bar.resize(bar_width, '-');
   std::cerr << "\r" + ("[" + bar + "] " + text).substr(0, columns_ - 1) + "\033[K";
@@ -89,31 +90,33 @@ void ProgressDisplay::clear() {
 }
 
 std::string ProgressDisplay::status_text(const Progress& progress) const {
-  std::string text =
-      std::to_string(plan_.finished + progress.solved) + " of " + std::to_string(plan_.finished + plan_.to_solve);
+  std::string text = std::to_string(plan_.finished + progress.solved) + " of " +
+                     std::to_string(plan_.finished + plan_.to_solve);
   if (progress.solved == 0) {
     if (progress.steps > 0)
-      text += ", step " + std::to_string(progress.steps) + ", error bound " + format_number(progress.bound, 2);
+      text +=
+          ", step " + std::to_string(progress.steps) + ", error bound " + format_number(progress.bound, 2);
     return text + ", after " + format_duration(progress.seconds);
   }
   const double rate = static_cast<double>(progress.solved) / progress.seconds;
   text += ", " + (rate >= 100 ? std::to_string(std::lround(rate)) + " a second"
                   : rate >= 1 ? format_number(rate, 3) + " a second"
                               : "one in " + format_duration(1 / rate));
-  return text + ", " + format_duration(static_cast<double>(plan_.to_solve - progress.solved) / rate) + " left";
+  return text + ", " + format_duration(static_cast<double>(plan_.to_solve - progress.solved) / rate) +
+         " left";
 }
 
 std::string plan_text(const Plan& plan) {
   std::string method = name_of(plan.solver.method);
   if (plan.solver.method == Method::lanczos)
-    method += ", " + std::to_string(plan.solver.steps.value_or(0)) + " to " + std::to_string(plan.solver.max_steps) +
-              " steps";
-  return "Lattice        " + size_text(plan.lattice) + " sites\n" +                                        //
-         "Realizations   " + std::to_string(plan.to_solve) + " to solve" +                                 //
-         (plan.finished > 0 ? ", " + std::to_string(plan.finished) + " finished" : "") + "\n" +            //
-         "Method         " + method + "\n" +                                                               //
-         "Groups         " + groups_text(plan) + "\n" +                                                    //
-         "Memory         " + format_bytes(plan.rank_bytes) + " a rank, beside the program itself\n" +      //
+    method += ", " + std::to_string(plan.solver.steps.value_or(0)) + " to " +
+              std::to_string(plan.solver.max_steps) + " steps";
+  return "Lattice        " + size_text(plan.lattice) + " sites\n" +                                    //
+         "Realizations   " + std::to_string(plan.to_solve) + " to solve" +                             //
+         (plan.finished > 0 ? ", " + std::to_string(plan.finished) + " finished" : "") + "\n" +        //
+         "Method         " + method + "\n" +                                                           //
+         "Groups         " + groups_text(plan) + "\n" +                                                //
+         "Memory         " + format_bytes(plan.rank_bytes) + " a rank, beside the program itself\n" +  //
          "File size      about " + format_bytes(plan.file_bytes) + ", and as much again while the job runs\n";
 }
 

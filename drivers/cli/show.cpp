@@ -14,12 +14,14 @@ namespace {
 using Json = nlohmann::ordered_json;
 
 Syntax syntax() {
-  return {.usage = "grainspec show F.h5 [--json]\n\n"
-                   "The parameters and the progress of a finished, running or stopped job, and its sigma* and rho*\n"
-                   "with their errors, bounds and classical estimates. Of a medium file, the lattice.",
-          .groups = {{"Options", {{"json", "", "Print one JSON object."}}}},
-          .examples = "  grainspec show plane.h5\n  grainspec show plane.h5 --json | jq .sigma\n",
-          .most_operands = 1};
+  return {
+      .usage =
+          "grainspec show F.h5 [--json]\n\n"
+          "The parameters and the progress of a finished, running or stopped job, and its sigma* and rho*\n"
+          "with their errors, bounds and classical estimates. Of a medium file, the lattice.",
+      .groups = {{"Options", {{"json", "", "Print one JSON object."}}}},
+      .examples = "  grainspec show plane.h5\n  grainspec show plane.h5 --json | jq .sigma\n",
+      .most_operands = 1};
 }
 
 template <class T>
@@ -40,7 +42,8 @@ Json json_of(const std::vector<Lens>& lenses) {
   Json list;  // Null if there is none.
   for (const Lens& lens : lenses) {
     const Extent box = extent(lens);
-    list.push_back({{"real", {box.real.low, box.real.high}}, {"imaginary", {box.imaginary.low, box.imaginary.high}}});
+    list.push_back(
+        {{"real", {box.real.low, box.real.high}}, {"imaginary", {box.imaginary.low, box.imaginary.high}}});
   }
   return list;
 }
@@ -86,7 +89,9 @@ Json json_of(const Summary& summary) {
   return object;
 }
 
-void print(const Json& object) { std::cout << object.dump(-1, ' ', false, Json::error_handler_t::replace) << '\n'; }
+void print(const Json& object) {
+  std::cout << object.dump(-1, ' ', false, Json::error_handler_t::replace) << '\n';
+}
 
 bool warn_unless_converged(const Summary& summary) {
   if (summary.unconverged > 0)

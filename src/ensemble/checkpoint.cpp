@@ -111,7 +111,8 @@ IndexSet Checkpoint::indices(std::string_view prefix) const {
   for (const Path& file : files(prefix)) {
     if (file.extension() == ".tmp") continue;
     const std::string rest = file.stem().string().substr(prefix.size());
-    if (const auto index = parse_integer(rest.substr(0, rest.find('-')))) found.push_back({*index, *index + 1});
+    if (const auto index = parse_integer(rest.substr(0, rest.find('-'))))
+      found.push_back({*index, *index + 1});
   }
   return IndexSet(std::move(found));
 }

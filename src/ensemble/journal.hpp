@@ -36,7 +36,8 @@ struct JournalEntry {
 /// Reads the records of many journals in any order.
 class JournalReader {
  public:
-  JournalReader(std::vector<Path> paths, Layout layout) : paths_(std::move(paths)), layout_(std::move(layout)) {}
+  JournalReader(std::vector<Path> paths, Layout layout)
+      : paths_(std::move(paths)), layout_(std::move(layout)) {}
 
   /// Where the records are, by ascending index. A journal ends where it is torn. Reads headers only.
   [[nodiscard]] std::deque<JournalEntry> entries();

@@ -7,7 +7,8 @@
 namespace grainspec {
 namespace {
 
-/// MPI's own waits spin, and so slow the ranks that work. The naps lengthen, so that a short wait stays short.
+/// MPI's own waits spin, and so slow the ranks that work. The naps lengthen, so that a short wait stays
+/// short.
 void sleep_until(const std::function<bool()>& done) {
   using namespace std::chrono_literals;
   for (auto nap = 20us; !done(); nap = std::min(nap + nap / 8, 2000us)) std::this_thread::sleep_for(nap);
@@ -25,8 +26,8 @@ bool has_ended(MPI_Request& request) {
 void Rounds::poll(Tally own) {
   if (request_ == MPI_REQUEST_NULL) {
     summing_ = own;
-    MPI_Iallreduce(MPI_IN_PLACE, static_cast<void*>(&summing_), sizeof(Tally) / sizeof(Index), MPI_INT64_T, MPI_SUM,
-                   comm_.get(), &request_);
+    MPI_Iallreduce(MPI_IN_PLACE, static_cast<void*>(&summing_), sizeof(Tally) / sizeof(Index), MPI_INT64_T,
+                   MPI_SUM, comm_.get(), &request_);
   }
   if (has_ended(request_)) total_ = summing_;
 }

@@ -11,7 +11,8 @@ namespace {
 
 class FieldWriter {
  public:
-  FieldWriter(hid_t group, const Medium& medium, MPI_Comm comm) : group_(group), medium_(medium), comm_(comm) {}
+  FieldWriter(hid_t group, const Medium& medium, MPI_Comm comm)
+      : group_(group), medium_(medium), comm_(comm) {}
 
   /// `value(i)` is the i-th number of the slab. A few planes at a time, so as not to copy a whole field.
   /// @param components 0 for a scalar.
@@ -51,8 +52,8 @@ class FieldWriter {
 
 void write_fields(const h5::Handle& group, const FieldSlab& slab, MPI_Comm comm) {
   const int dim = slab.medium.lattice.dim;
-  h5::write_attributes(group, {{"direction", direction_name(slab.fields.direction)},
-                               {"residual", slab.fields.residual}});
+  h5::write_attributes(
+      group, {{"direction", direction_name(slab.fields.direction)}, {"residual", slab.fields.residual}});
   const FieldWriter writer(group, slab.medium, comm);
   writer.write("axis", dim, [&slab, dim](Index i) { return slab.medium.axis(i / dim)[i % dim]; });
   if (slab.grain != nullptr) writer.write("grain", 0, [&slab](Index i) { return (*slab.grain)[i]; });
@@ -81,7 +82,8 @@ std::map<Index, StoredFields> stored_fields(const Path& path) {
   const h5::Handle fields = h5::open(file, "fields");
   for (const std::string& name : h5::children(fields)) {
     const auto direction = h5::read_attribute(h5::open(fields, name), "direction");
-    if (const auto index = parse_integer(name); index && direction) found[*index] = {path, to_text(*direction)};
+    if (const auto index = parse_integer(name); index && direction)
+      found[*index] = {path, to_text(*direction)};
   }
   return found;
 }

@@ -17,7 +17,9 @@ struct StoredFields {
 /// "x", "y" or "z"
 [[nodiscard]] inline std::string direction_name(int direction) { return {"xyz"[direction]}; }
 
-[[nodiscard]] inline std::string fields_group(Index realization) { return "fields/" + std::to_string(realization); }
+[[nodiscard]] inline std::string fields_group(Index realization) {
+  return "fields/" + std::to_string(realization);
+}
 
 struct FieldSlab {
   const Medium& medium;

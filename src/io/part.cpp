@@ -42,8 +42,9 @@ Part result_part(const Path& path) {
   return part;
 }
 
-Part journal_part(const Checkpoint& checkpoint, const Description& description, const std::vector<Path>& journals,
-                  std::deque<JournalEntry> entries, Statistics statistics) {
+Part journal_part(const Checkpoint& checkpoint, const Description& description,
+                  const std::vector<Path>& journals, std::deque<JournalEntry> entries,
+                  Statistics statistics) {
   Part part;
   part.name = checkpoint.folder();
   part.description = description;
@@ -60,7 +61,7 @@ Part journal_part(const Checkpoint& checkpoint, const Description& description, 
   const auto shared = std::make_shared<const std::deque<JournalEntry>>(std::move(entries));
   part.open = [journals, layout = Layout(description), shared]() -> Part::Reader {
     return [reader = std::make_shared<JournalReader>(journals, layout), shared, journals](Index position,
-                                                                                        bool with_atoms) {
+                                                                                          bool with_atoms) {
       const JournalEntry& entry = (*shared)[position];
       std::optional<Record> record = reader->read(entry);
       if (!record) throw Failure(journals[entry.journal].string() + " changed after it was written");
@@ -92,8 +93,7 @@ Part checkpoint_part(const Checkpoint& checkpoint, const Description& descriptio
 
 Attributes defining_parameters(const Description& description) {
   Attributes parameters = by_content(description.parameters);
-  for (const char* name : job_parameters)
-    parameters.erase(name);
+  for (const char* name : job_parameters) parameters.erase(name);
   return parameters;
 }
 

@@ -38,8 +38,9 @@ using Parts = std::vector<Part>;
                                Statistics statistics);
 
 /// The options that only say which realizations to solve, on what ranks, and what to keep of them.
-inline constexpr std::array job_parameters{"first", "realizations", "keep-atoms", "fields", "field-direction",
-                                           "group-size", "checkpoint-every", "time-limit", "output"};
+inline constexpr std::array job_parameters{
+    "first",      "realizations",     "keep-atoms", "fields", "field-direction",
+    "group-size", "checkpoint-every", "time-limit", "output"};
 
 /// The parameters that would make the realizations of one ensemble differ from those of the other, as
 /// "--seed 1, not 2; --bins 50, not 20" with the value in `one` first. Empty if there are none.

@@ -30,7 +30,8 @@ std::vector<MeanDataset> mean_datasets(const Layout& layout) {
   for (Index m = 0; m < std::ssize(layout.measures); ++m) {
     const std::string group = group_of(layout.measures[m]);
     if (layout.bins > 0)
-      datasets.push_back({group + "histogram", {static_cast<hsize_t>(layout.bins), dim, dim}, layout.histogram(m)});
+      datasets.push_back(
+          {group + "histogram", {static_cast<hsize_t>(layout.bins), dim, dim}, layout.histogram(m)});
     datasets.push_back({group + "moments", {stored_moments, dim, dim}, layout.moments(m)});
   }
   return datasets;

@@ -18,7 +18,9 @@ struct MeanDataset {
   Index start = 0;
   bool is_complex = false;
 
-  [[nodiscard]] h5::Handle type() const { return is_complex ? h5::type_of<Complex>() : h5::type_of<double>(); }
+  [[nodiscard]] h5::Handle type() const {
+    return is_complex ? h5::type_of<Complex>() : h5::type_of<double>();
+  }
   [[nodiscard]] std::size_t values() const { return shape[0] * h5::row_size(shape); }
 };
 

@@ -44,7 +44,8 @@ class RowsWriter {
 class AtomsWriter {
  public:
   AtomsWriter(hid_t file, MeasureKind kind, int dim)
-      : group_(h5::create_group(file, group_of(kind) + "atoms")), amplitudes_(group_, "amplitudes", h5::Shape(1, dim)) {
+      : group_(h5::create_group(file, group_of(kind) + "atoms")),
+        amplitudes_(group_, "amplitudes", h5::Shape(1, dim)) {
     offsets_.add(0);
   }
 
@@ -103,7 +104,8 @@ void write_edges(hid_t file, const Layout& layout) {
   if (layout.bins == 0) return;
   for (const MeasureKind kind : layout.measures) {
     RowWriter<double> edges(file, group_of(kind) + "edges");
-    for (Index k = 0; k <= layout.bins; ++k) edges.add(static_cast<double>(k) / static_cast<double>(layout.bins));
+    for (Index k = 0; k <= layout.bins; ++k)
+      edges.add(static_cast<double>(k) / static_cast<double>(layout.bins));
     edges.finish();
   }
 }
@@ -112,8 +114,9 @@ void warn_of_dropped_atoms(const Parts& parts, const IndexSet& kept, const Notif
   IndexSet dropped;
   for (const Part& part : parts) dropped = dropped + (part.with_atoms - kept);
   if (dropped.empty() || !warn) return;
-  warn("the atoms of realizations " + dropped.text() + " are left out: a result file holds those of its first " +
-       "realizations, and realization " + std::to_string((indices_of(parts) - kept)[0]) + " has none");
+  warn("the atoms of realizations " + dropped.text() +
+       " are left out: a result file holds those of its first " + "realizations, and realization " +
+       std::to_string((indices_of(parts) - kept)[0]) + " has none");
 }
 
 }  // namespace

@@ -56,7 +56,8 @@ Summary read_summary(const Path& output) {
   summary.requested = finished.size();
   if (summary.state != JobState::finished) {
     const Index first = summary.description.integer("first");
-    summary.requested = (finished + IndexSet(first, first + summary.description.integer("realizations"))).size();
+    summary.requested =
+        (finished + IndexSet(first, first + summary.description.integer("realizations"))).size();
   }
   summary.kept = leading_with_atoms(parts).size();
   for (const auto& entry : fields_of(parts)) summary.fields.push_back(entry.first);

@@ -22,8 +22,10 @@ std::string aligned(const Table& table) {
   std::string text;
   for (const auto& row : table) {
     std::string line;
-    for (std::size_t i = 0; i < row.size(); ++i) line += row[i] + std::string(widths[i] + 3 - row[i].size(), ' ');
-    std::replace_if(line.begin(), line.end(), [](unsigned char c) { return c < ' '; }, ' ');
+    for (std::size_t i = 0; i < row.size(); ++i)
+      line += row[i] + std::string(widths[i] + 3 - row[i].size(), ' ');
+    std::replace_if(
+        line.begin(), line.end(), [](unsigned char c) { return c < ' '; }, ' ');
     text += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
   }
   return text;
@@ -67,7 +69,8 @@ Table overview(const Summary& summary) {
   std::vector<std::string> names;
   for (const auto& entry : rest) names.push_back(entry.first);
   table.push_back({"Medium", take(rest, names)});
-  for (const auto& [name, fact] : summary.description.medium) table.push_back({"", name + ": " + to_text(fact)});
+  for (const auto& [name, fact] : summary.description.medium)
+    table.push_back({"", name + ": " + to_text(fact)});
   table.insert(table.end(), {{"Material", material}, {"Solver", method}, {"", limits}});
   if (summary.realizations == 0) return table;
   table.push_back({"Stored", "atoms of " + std::to_string(summary.kept) + " and fields of " +
@@ -129,7 +132,8 @@ std::string to_text(const Summary& summary) {
   if (!summary.means) return text;
   const Means& means = *summary.means;
   const int dim = summary.description.lattice().dim;
-  for (const Table& table : {tensors(means, dim, summary.realizations > 1), bounds(means, dim), estimates(means, dim)})
+  for (const Table& table :
+       {tensors(means, dim, summary.realizations > 1), bounds(means, dim), estimates(means, dim)})
     text += "\n" + aligned(table);
   return text + "Self-consistent estimate, for an isotropic texture: " +
          format_number(means.estimates.self_consistent, bound_digits) + "\n";

@@ -29,19 +29,22 @@ std::string sizes(const Lattice& lattice, Index added) {
 void add_mesh(pugi::xml_node grid, const Lattice& lattice) {
   add(grid, "Topology", {{"TopologyType", "3DCoRectMesh"}, {"Dimensions", sizes(lattice, 1)}});
   const pugi::xml_node geometry = add(grid, "Geometry", {{"GeometryType", "ORIGIN_DXDYDZ"}});
-  const XmlAttributes triple{{"Format", "XML"}, {"NumberType", "Float"}, {"Precision", "8"}, {"Dimensions", "3"}};
+  const XmlAttributes triple{
+      {"Format", "XML"}, {"NumberType", "Float"}, {"Precision", "8"}, {"Dimensions", "3"}};
   const Vector3& h = lattice.spacing;
   add(geometry, "DataItem", triple, "0 0 0");
   add(geometry, "DataItem", triple,
       format_number(h[lattice.dim == 3 ? 2 : 0]) + " " + format_number(h[1]) + " " + format_number(h[0]));
 }
 
-void add_arrays(pugi::xml_node grid, const Lattice& lattice, const h5::Handle& group, const std::string& address) {
+void add_arrays(pugi::xml_node grid, const Lattice& lattice, const h5::Handle& group,
+                const std::string& address) {
   for (const std::string& name : h5::children(group)) {
     const h5::Shape shape = h5::shape_of(h5::open(group, name));
     const bool is_vector = std::ssize(shape) > lattice.dim;
-    const pugi::xml_node attribute = add(
-        grid, "Attribute", {{"Name", name}, {"AttributeType", is_vector ? "Vector" : "Scalar"}, {"Center", "Cell"}});
+    const pugi::xml_node attribute =
+        add(grid, "Attribute",
+            {{"Name", name}, {"AttributeType", is_vector ? "Vector" : "Scalar"}, {"Center", "Cell"}});
     add(attribute, "DataItem",
         {{"Format", "HDF"},
          {"NumberType", name == "grain" ? "Int" : "Float"},
@@ -60,7 +63,8 @@ bool describes(const Path& xdmf, const std::string& file_name) {
 }  // namespace
 
 Path xdmf_path(const Path& result) {
-  return result.extension() == ".xdmf" ? with_suffix(result, ".xdmf") : Path(result).replace_extension(".xdmf");
+  return result.extension() == ".xdmf" ? with_suffix(result, ".xdmf")
+                                       : Path(result).replace_extension(".xdmf");
 }
 
 void update_xdmf(const Path& result, const Lattice& lattice) {
@@ -79,7 +83,8 @@ void update_xdmf(const Path& result, const Lattice& lattice) {
   for (const auto& entry : fields) {
     const std::string index = std::to_string(entry.first);
     const std::string group = fields_group(entry.first);
-    const pugi::xml_node grid = add(series, "Grid", {{"Name", "realization " + index}, {"GridType", "Uniform"}});
+    const pugi::xml_node grid =
+        add(series, "Grid", {{"Name", "realization " + index}, {"GridType", "Uniform"}});
     add(grid, "Time", {{"Value", index}});
     add_mesh(grid, lattice);
     add_arrays(grid, lattice, h5::open(file, group), std::string(file_name).append(":/").append(group) + "/");

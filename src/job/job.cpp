@@ -19,11 +19,13 @@ void validate(const JobOptions& options, const Lattice& lattice) {
   const MediumOptions& medium = options.medium;
   if (medium.first < 0 || medium.realizations < 1 ||
       medium.realizations > std::numeric_limits<Index>::max() - medium.first)
-    throw InputError("--first and --realizations must give at least one index, and none outside 0 to 2^63 - 2");
+    throw InputError(
+        "--first and --realizations must give at least one index, and none outside 0 to 2^63 - 2");
   if (options.fields < 0 || options.keep_atoms.value_or(0) < 0)
     throw InputError("--fields and --keep-atoms cannot be negative");
   if (options.field_direction < 0 || options.field_direction >= lattice.dim)
-    throw InputError(lattice.dim == 2 ? "--field-direction must be x or y in 2D" : "--field-direction must be x, y or z");
+    throw InputError(lattice.dim == 2 ? "--field-direction must be x or y in 2D"
+                                      : "--field-direction must be x, y or z");
   if (!(options.checkpoint_every >= 0)) throw InputError("--checkpoint-every cannot be negative");
   if (!(options.time_limit.value_or(1) > 0)) throw InputError("--time-limit must be positive");
 }
@@ -124,13 +126,16 @@ class Job {
     if (writes) lock_.emplace(output, remark_);
     if (options_.if_exists == IfExists::refuse) {
       if (checkpoint_.exists())
-        throw InputError(checkpoint_.folder().string() +
-                         " holds an unfinished job; add --resume to continue it, or --overwrite to start again");
+        throw InputError(
+            checkpoint_.folder().string() +
+            " holds an unfinished job; add --resume to continue it, or --overwrite to start again");
       if (exists(output))
-        throw InputError(output.string() + " exists; add --overwrite to replace it, or --resume to extend it");
+        throw InputError(output.string() +
+                         " exists; add --overwrite to replace it, or --resume to extend it");
     }
     if (options_.fields > 0) require_writable(xdmf_path(output), options_.if_exists != IfExists::refuse);
-    if (options_.if_exists == IfExists::resume && (checkpoint_.exists() || exists(output))) take_up_earlier_work();
+    if (options_.if_exists == IfExists::resume && (checkpoint_.exists() || exists(output)))
+      take_up_earlier_work();
   }
 
   void take_up_earlier_work() {
@@ -150,8 +155,10 @@ class Job {
     const IndexSet wanted(first, first + options_.medium.realizations);
     IndexSet with_fields;
     for (const auto& [index, stored] : fields_of(earlier_))
-      if (stored.direction == direction_name(options_.field_direction)) with_fields.append({index, index + 1});
-    const IndexSet lacking_fields = IndexSet(first, first + std::min(options_.fields, wanted.size())) - with_fields;
+      if (stored.direction == direction_name(options_.field_direction))
+        with_fields.append({index, index + 1});
+    const IndexSet lacking_fields =
+        IndexSet(first, first + std::min(options_.fields, wanted.size())) - with_fields;
     assignment_.run = manifest_.run;
     assignment_.recorded = indices_of(earlier_);
     assignment_.to_solve = (wanted - assignment_.recorded) + lacking_fields;
@@ -164,7 +171,8 @@ class Job {
   void share_assignment() {
     for (IndexSet* set : {&assignment_.to_solve, &assignment_.recorded, &assignment_.with_saves})
       broadcast(comm_, *set);
-    std::array<Index, 4> numbers{assignment_.run, workload_.recorded_group_size, workload_.with_fields, is_complete_};
+    std::array<Index, 4> numbers{assignment_.run, workload_.recorded_group_size, workload_.with_fields,
+                                 is_complete_};
     MPI_Bcast(numbers.data(), numbers.size(), MPI_INT64_T, 0, comm_);
     assignment_.run = numbers[0];
     is_complete_ = numbers[3] != 0;
@@ -177,12 +185,15 @@ class Job {
   void warn_if_disk_is_short() {
     if (!is_first_ || is_complete_) return;
     std::error_code unknown;
-    const auto available = static_cast<double>(space(absolute(options_.output).parent_path(), unknown).available);
-    const double share_left = static_cast<double>(plan_.to_solve) / static_cast<double>(options_.medium.realizations);
+    const auto available =
+        static_cast<double>(space(absolute(options_.output).parent_path(), unknown).available);
+    const double share_left =
+        static_cast<double>(plan_.to_solve) / static_cast<double>(options_.medium.realizations);
     const double needed = plan_.file_bytes * (1 + share_left);
     if (needed > available)
-      remark_("the checkpoint and the result will take about " + format_bytes(needed) + ", but the disk has " +
-              format_bytes(available) + " free; --keep-atoms and --fields set their size");
+      remark_("the checkpoint and the result will take about " + format_bytes(needed) +
+              ", but the disk has " + format_bytes(available) +
+              " free; --keep-atoms and --fields set their size");
   }
 
   [[nodiscard]] std::string with_advice(const std::exception& error) const {
@@ -221,9 +232,11 @@ class Job {
       } catch (const std::exception& error) {
         throw Failure(with_advice(error));
       }
-      if (fields_missed && hooks_.notify) hooks_.notify("some fields missed the tolerance; raise --max-steps");
+      if (fields_missed && hooks_.notify)
+        hooks_.notify("some fields missed the tolerance; raise --max-steps");
     });
-    return any_of(comm_, unconverged > 0) || fields_missed ? JobOutcome::missed_tolerance : JobOutcome::finished;
+    return any_of(comm_, unconverged > 0) || fields_missed ? JobOutcome::missed_tolerance
+                                                           : JobOutcome::finished;
   }
 
   JobOutcome finish(Worker& worker) {
@@ -245,7 +258,8 @@ class Job {
     return outcome(worker, [&] {
       earlier_.push_back(part_of_run(checkpoint_, manifest_, plan_.groups, worker.statistics()));
       const Index unconverged = write_result(
-          earlier_, {options_.output, checkpoint_.pending_result(), manifest_.description, costs}, hooks_.notify);
+          earlier_, {options_.output, checkpoint_.pending_result(), manifest_.description, costs},
+          hooks_.notify);
       earlier_.clear();
       checkpoint_.remove();
       return unconverged;
@@ -257,7 +271,8 @@ class Job {
   const JobHooks& hooks_;
   bool is_first_ = rank_of(comm_) == 0;
   Checkpoint checkpoint_{options_.output};
-  std::vector<std::string> remarks_;  ///< Held back until nothing can be refused, so that a refusal is one line.
+  std::vector<std::string>
+      remarks_;  ///< Held back until nothing can be refused, so that a refusal is one line.
   Notify remark_ = [this](const std::string& text) { remarks_.push_back(text); };
   std::optional<MediumSource> source_;
   Assignment assignment_;

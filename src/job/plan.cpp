@@ -48,7 +48,9 @@ class Planner {
     return static_cast<int>(std::min<Index>(ranks_ / size, work_.to_solve));
   }
 
-  [[nodiscard]] double rank_bytes(int size) const { return rank_bytes(size, source_.lattice(), options_.solver); }
+  [[nodiscard]] double rank_bytes(int size) const {
+    return rank_bytes(size, source_.lattice(), options_.solver);
+  }
 
   [[nodiscard]] int choose(const Notify& remark) const {
     const int recorded = work_.recorded_group_size;
@@ -79,7 +81,8 @@ class Planner {
   /// Collective. The tightest limit of a rank that works. Those that sleep leave their share to the others.
   [[nodiscard]] MemoryLimit limit(int size) const {
     const int working = groups(size) * size;
-    const auto sharers = std::count_if(neighbours_.begin(), neighbours_.end(), [=](int r) { return r < working; });
+    const auto sharers =
+        std::count_if(neighbours_.begin(), neighbours_.end(), [=](int r) { return r < working; });
     MemoryLimit own{HUGE_VAL, ""};
     if (rank_ < working) own = memory_limit(static_cast<int>(sharers));
     struct {
@@ -149,9 +152,10 @@ class Planner {
   [[noreturn]] void refuse(int size) const {
     const MemoryLimit allowed = limit(size);
     const int working = groups(size) * size;
-    throw InputError("the " + name_of(options_.solver.method) + " method needs " + format_bytes(rank_bytes(size)) +
-                     " of memory" + (working > 1 ? " on each of " + std::to_string(working) + " ranks" : "") +
-                     " for " + size_text(source_.lattice()) + " sites, but " + allowed.source + " allows " +
+    throw InputError("the " + name_of(options_.solver.method) + " method needs " +
+                     format_bytes(rank_bytes(size)) + " of memory" +
+                     (working > 1 ? " on each of " + std::to_string(working) + " ranks" : "") + " for " +
+                     size_text(source_.lattice()) + " sites, but " + allowed.source + " allows " +
                      format_bytes(allowed.bytes) + remedy(size, allowed.bytes));
   }
 

@@ -14,8 +14,8 @@ constexpr double disk_latency_seconds = 0.01;
 
 }  // namespace
 
-Worker::Worker(const JobOptions& options, const Plan& plan, const Assignment& assignment, const Layout& layout,
-               MediumSource& source, const JobHooks& hooks, MPI_Comm comm)
+Worker::Worker(const JobOptions& options, const Plan& plan, const Assignment& assignment,
+               const Layout& layout, MediumSource& source, const JobHooks& hooks, MPI_Comm comm)
     : options_(options),
       plan_(plan),
       assignment_(assignment),
@@ -95,7 +95,8 @@ bool Worker::solve(Index realization) {
 void Worker::store_fields(Index realization, const Medium& medium, const Fields& fields) {
   const SiteLabels labels = source_.labels(realization, slab_);
   write_field_file(checkpoint_.fields(realization), realization,
-                   {medium, fields, source_.has_grains() ? &labels.grain : nullptr, plan_.solver.discretisation.has_curl()},
+                   {medium, fields, source_.has_grains() ? &labels.grain : nullptr,
+                    plan_.solver.discretisation.has_curl()},
                    group_.get());
 }
 
