@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <string>
 #include <vector>
 
@@ -8,22 +9,29 @@
 
 namespace grainspec::test {
 
+inline constexpr std::array all_discretisations{Discretisation{Scheme::forward, Boundary::periodic},
+                                                Discretisation{Scheme::forward, Boundary::dirichlet},
+                                                Discretisation{Scheme::rotated, Boundary::periodic},
+                                                Discretisation{Scheme::rotated, Boundary::dirichlet}};
+
+/// "4x3x2 rotated periodic", for SCOPED_TRACE.
+[[nodiscard]] inline std::string describe(const Lattice& lattice, Discretisation discretisation) {
+  return size_text(lattice) + " " + name_of(discretisation.scheme) + " " + name_of(discretisation.boundary);
+}
+
 struct Case {
   Lattice lattice;
   Discretisation discretisation;
 
-  [[nodiscard]] std::string name() const {
-    return size_text(lattice) + " " + name_of(discretisation.scheme) + " " + name_of(discretisation.boundary);
-  }
+  [[nodiscard]] std::string name() const { return describe(lattice, discretisation); }
 };
 
 /// Each lattice with both schemes and both boundaries.
 [[nodiscard]] inline std::vector<Case> every_discretisation(const std::vector<Lattice>& lattices) {
   std::vector<Case> cases;
   for (const Lattice& lattice : lattices)
-    for (const Scheme scheme : {Scheme::forward, Scheme::rotated})
-      for (const Boundary boundary : {Boundary::periodic, Boundary::dirichlet})
-        cases.push_back({lattice, {scheme, boundary}});
+    for (const Discretisation discretisation : all_discretisations)
+      cases.push_back({lattice, discretisation});
   return cases;
 }
 
