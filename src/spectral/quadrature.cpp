@@ -33,18 +33,25 @@ Vector3 rows_from(const Eigenpair& pair, int first, int dim) {
   return result;
 }
 
+/// In a spectrum that fills [0, 1], each direction's nodes are pi / m apart in theta, and a node's Ritz
+/// residual r tends to the value for which that equals 2 pi r^2 / (lambda (1 - lambda)). The latter also
+/// shrinks as a node closes in on an eigenvalue, and vanishes for a converged node and its ghost copies.
+double spread_of(double lambda, const Vector3& residual, int steps) {
+  constexpr double converged = 1e-6, rounding = 1e-14;
+  const double spread = 2 * std::numbers::pi * dot(residual, residual) / (lambda * (1 - lambda) + rounding);
+  return spread < converged ? 0 : std::min(spread, std::numbers::pi / steps);
+}
+
 /// mu from the pairs of T, or kappa from those of I - T - beta_0 beta_0^T.
 Quadrature gauss_quadrature(MeasureKind kind, const std::vector<Eigenpair>& pairs,
                             const Recurrence& recurrence) {
   const int dim = recurrence.dim;
   Quadrature result{.measure = {.kind = kind, .dim = dim, .atoms = {}}, .spread = {}};
-  const double spacing = std::numbers::pi / recurrence.steps();
   for (const Eigenpair& pair : pairs) {
     const double lambda = std::clamp(pair.value, 0.0, 1.0);
-    const Vector3 residual = rows_from(pair, dim, dim);
-    const double reach = 8 * std::numbers::pi * dot(residual, residual) / (lambda * (1 - lambda) + 1e-14);
-    const bool converged = recurrence.ended || reach < 1e-6;
-    append(result, {lambda, rows_from(pair, 0, dim)}, converged ? 0 : std::min(spacing, reach));
+    const double spread =
+        recurrence.ended ? 0 : spread_of(lambda, rows_from(pair, dim, dim), recurrence.steps());
+    append(result, {lambda, rows_from(pair, 0, dim)}, spread);
   }
   return result;
 }
