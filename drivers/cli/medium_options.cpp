@@ -97,6 +97,29 @@ void read_orientations(const Options& options, MediumOptions& medium) {
   medium.orientation_columns = options.text("orientation-columns").value_or("");
 }
 
+void read_map_options(const Options& options, MediumOptions& medium) {
+  only_with(options, {"phase", "max-fill", "crop", "material-file", "misorientation"}, options.has("input"),
+            "--input");
+  only_with(options, {"frame", "crystal-axis"},
+            options.has("input") || medium.orientations == OrientationLaw::table,
+            "--input or --orientations FILE");
+  MapOptions& map = medium.map;
+  map.phase = options.text("phase").value_or("");
+  if (lower_case(map.phase) == "all") map.phase = "all";
+  map.max_fill = options.real("max-fill").value_or(map.max_fill);
+  if (map.max_fill < 0 || map.max_fill > 1) options.refuse("max-fill", "expected a fraction from 0 to 1");
+  map.frame = static_cast<Frame>(options.choice("frame", frame_names()).value_or(0));
+  map.crystal_axis = read_direction(options, "crystal-axis", 3).value_or(map.crystal_axis);
+  map.material_file = read_path(options, "material-file");
+  if (const auto text = options.text("crop")) {
+    const auto crop = parse_crop(*text);
+    if (!crop)
+      options.refuse("crop", "expected X0:X1,Y0:Y1[,Z0:Z1] in sites from 0, each end after its start");
+    map.crop = *crop;
+  }
+  medium.misorientation = options.real("misorientation");
+}
+
 void read_realizations(const Options& options, MediumOptions& medium) {
   medium.first = options.integer("first", 0).value_or(medium.first);
   medium.realizations = options.integer("realizations", 1).value_or(medium.realizations);
@@ -121,9 +144,24 @@ OptionGroup medium_option_group() {
        {"voronoi", "COUNT", "In place of a checkerboard: up to 1000000 periodic Voronoi grains."},
        {"size", "SIZE", "The lattice of the Voronoi grains."},
        {"input", "FILE", "In place of either: a medium file, or a .ang, .ctf, .dream3d, .tesr or .vti map."},
+       {"phase", "N|all", "The phase to use where the map has several, by number or name."},
+       {"max-fill", "FRACTION", "Most sites that may take their nearest indexed axis (default 0.2)."},
+       {"frame", "NAME",
+        "Turn from the frame of a file's angles to the lattice: " + join(frame_names(), ", ") +
+            " (default as-written)."},
+       {"crystal-axis", "X,Y,Z",
+        "The unique axis in the crystal's Cartesian frame (default 0,0,1, which is c)."},
+       {"crop", "X0:X1,Y0:Y1[,Z0:Z1]", "Keep the input's sites X0 to X1-1, and so on, counted from 0."},
+       {"material-file", "FILE", "The material.yaml of a .vti (default: the one beside it)."},
+       {"misorientation", "DEGREES",
+        "Find the input's grains: neighbours whose axes differ by no more share one (default 5, where grains "
+        "are needed and the file has none)."},
        {"orientations", "LAW|FILE",
         "uniform (default), rotations, watson, or a table of axes to draw from. With --input: keep the "
         "grains and draw new axes."},
+       {"orientation-columns", "LIST",
+        "What the table's columns hold: x,y,z or phi1,Phi,phi2 or qw,qx,qy,qz or azimuth,colatitude; weight; "
+        "- to skip one. An angle may end in _deg or _rad."},
        {"concentration", "K",
         "Watson law, density exp(K (n.a)^2): one maximum for K > 0, a girdle for K < 0; |K| <= 1000 (default "
         "0)."},
@@ -138,6 +176,7 @@ MediumOptions read_medium_options(const Options& options) {
   MediumOptions medium;
   read_geometry(options, medium);
   read_orientations(options, medium);
+  read_map_options(options, medium);
   read_realizations(options, medium);
   return medium;
 }

@@ -1,7 +1,8 @@
 #include "grainspec/base/memory.hpp"
+#include "grainspec/base/numbers.hpp"
 #include "grainspec/base/version.hpp"
 #include "grainspec/lattice/lattice_dataset.hpp"
-#include "medium/raster.hpp"
+#include "medium/stored_medium.hpp"
 
 namespace grainspec {
 namespace {
@@ -27,7 +28,7 @@ std::optional<std::vector<double>> numbers_of(const Attribute& attribute) {
       attribute);
 }
 
-class MediumFile : public Raster {
+class MediumFile : public StoredMedium {
  public:
   MediumFile(const Path& path, const Crop& crop) : file_(h5::open_file(path)) {
     files = {path};
@@ -202,6 +203,48 @@ std::vector<double> components_of(Index count, int dim, Vector vector) {
   return values;
 }
 
+void require_room(const MediumSource& source, Slab piece, const Path& path) {
+  const Lattice& lattice = source.lattice();
+  const std::string what = "a medium of " + size_text(lattice) + " sites";
+  const auto bytes_per_site =
+      static_cast<double>(lattice.dim * sizeof(double) + (source.has_grains() ? sizeof(Index) : 0) +
+                          (source.has_indexed() ? 1 : 0));
+  require_memory(source.bytes(piece) + bytes_per_site * static_cast<double>(box_of(lattice, piece).sites()),
+                 "writing " + what);
+  const double bytes = bytes_per_site * static_cast<double>(lattice.sites());
+  std::error_code unknown;  // Some file systems tell nothing, or a capacity of zero.
+  const auto disk = space(absolute(path).parent_path(), unknown);
+  if (!unknown && disk.capacity > 0 && bytes > static_cast<double>(disk.available))
+    throw InputError("cannot write " + path.string() + ": " + what + " takes " + format_bytes(bytes) +
+                     ", but the disk has " + format_bytes(static_cast<double>(disk.available)) + " free");
+}
+
+void write_sites(hid_t file, MediumSource& source, Index realization, Slab piece) {
+  const Lattice& lattice = source.lattice();
+  const Medium& medium = source.realize(realization, piece);
+  write_piece(
+      file, "axis", lattice, piece, lattice.dim,
+      components_of(medium.local_sites(), lattice.dim, [&medium](Index site) { return medium.axis(site); }));
+  const SiteLabels labels = source.labels(realization, piece);
+  write_piece(file, "grain", lattice, piece, 0, labels.grain);
+  write_piece(file, "indexed", lattice, piece, 0, labels.indexed);
+}
+
+void write_description(hid_t file, const MediumSource& source, Index realization,
+                       const std::string& command) {
+  const Lattice& lattice = source.lattice();
+  h5::write_attribute(h5::open(file, "axis"), "spacing",
+                      std::vector(lattice.spacing.begin(), lattice.spacing.begin() + lattice.dim));
+  h5::write_attributes(file, {{"format", format_name},
+                              {"format_version", format_version},
+                              {"version", version()},
+                              {"command", command}});
+  Attributes parameters = source.parameters();
+  parameters["first"] = realization;
+  h5::write_attributes(h5::create_group(file, "parameters"), parameters);
+  h5::write_attributes(h5::create_group(file, "medium"), source.facts());
+}
+
 }  // namespace
 
 bool is_medium_file(const Path& path) {
@@ -213,7 +256,7 @@ bool is_medium_file(const Path& path) {
   return !dream3d;
 }
 
-std::unique_ptr<Raster> open_medium_file(const Path& path, const Crop& crop) {
+std::unique_ptr<StoredMedium> open_medium_file(const Path& path, const Crop& crop) {
   try {
     return std::make_unique<MediumFile>(path, crop);
   } catch (const Failure& failure) {
@@ -228,36 +271,20 @@ void write_medium_file(MediumSource& source, Index realization, const Path& path
   // Each piece draws all the seeds again: it must be large enough to make up for that.
   const std::vector<Slab> pieces =
       pieces_of(lattice, slab_of(lattice), std::max(piece_sites, 4 * std::ssize(seeds)));
-  constexpr double bytes_per_site = sizeof(Vector3) + sizeof(Index) + 1;
-  require_memory(
-      source.bytes(pieces[0]) + bytes_per_site * static_cast<double>(box_of(lattice, pieces[0]).sites()),
-      "writing a medium of " + size_text(lattice) + " sites");
-
+  require_room(source, pieces[0], path);
   PendingFile pending(path);
-  h5::Handle file = h5::create_file(pending.temporary());
-  for (const Slab piece : pieces) {
-    const Medium& medium = source.realize(realization, piece);
-    write_piece(file, "axis", lattice, piece, lattice.dim,
-                components_of(medium.local_sites(), lattice.dim,
-                              [&medium](Index site) { return medium.axis(site); }));
-    const SiteLabels labels = source.labels(realization, piece);
-    write_piece(file, "grain", lattice, piece, 0, labels.grain);
-    write_piece(file, "indexed", lattice, piece, 0, labels.indexed);
+  try {
+    h5::Handle file = h5::create_file(pending.temporary());
+    for (const Slab piece : pieces) write_sites(file, source, realization, piece);
+    if (!seeds.empty())
+      h5::write(
+          file, "seeds", {seeds.size(), static_cast<hsize_t>(lattice.dim)},
+          components_of(std::ssize(seeds), lattice.dim, [&seeds](Index grain) { return seeds[grain]; }));
+    write_description(file, source, realization, command);
+    file.close();
+  } catch (const Failure& failure) {
+    throw Failure(path.string() + ": " + failure.what());
   }
-  h5::write_attribute(h5::open(file, "axis"), "spacing",
-                      std::vector(lattice.spacing.begin(), lattice.spacing.begin() + lattice.dim));
-  if (!seeds.empty())
-    h5::write(file, "seeds", {seeds.size(), static_cast<hsize_t>(lattice.dim)},
-              components_of(std::ssize(seeds), lattice.dim, [&seeds](Index grain) { return seeds[grain]; }));
-  h5::write_attributes(file, {{"format", format_name},
-                              {"format_version", format_version},
-                              {"version", version()},
-                              {"command", command}});
-  Attributes parameters = source.parameters();
-  parameters["first"] = realization;
-  h5::write_attributes(h5::create_group(file, "parameters"), parameters);
-  h5::write_attributes(h5::create_group(file, "medium"), source.facts());
-  file.close();
   pending.commit();
 }
 

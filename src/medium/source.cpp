@@ -3,7 +3,7 @@
 #include "grainspec/base/numbers.hpp"
 #include "grainspec/medium/formats/orientation_table.hpp"
 #include "medium/orientations.hpp"
-#include "medium/raster.hpp"
+#include "medium/stored_medium.hpp"
 
 namespace grainspec {
 namespace {
@@ -56,8 +56,8 @@ Vector3 pole_of(const MediumOptions& options, int dim) {
 struct MediumSource::State {
   MediumOptions options;
   Lattice lattice;
-  std::unique_ptr<Raster> raster;      ///< For a file.
-  std::unique_ptr<Geometry> geometry;  ///< With `law`, unless the medium is fixed.
+  std::unique_ptr<StoredMedium> stored;  ///< For a file.
+  std::unique_ptr<Geometry> geometry;    ///< With `law`, unless the medium is fixed.
   AxisSampler law;
 
   Attributes parameters;
@@ -73,15 +73,15 @@ struct MediumSource::State {
     if (options.input.empty())
       lattice = generated_lattice(options);
     else
-      open_input();
+      open_input(warn);
     if (!options.spacing.empty()) lattice = with_spacing(lattice, options.spacing, "--spacing");
-    if (raster)
+    if (stored)
       use_input(warn);
     else if (options.voronoi != 0)
       use_voronoi();
     else
       use_checkerboard();
-    if (geometry) choose_law();
+    if (geometry) choose_law(warn);
     parameters["dim"] = Index{lattice.dim};
     parameters["spacing"] = first_of(lattice.spacing, lattice.dim);
     parameters["seed"] = options.seed;
@@ -111,32 +111,55 @@ struct MediumSource::State {
     facts["geometry"] = count + " periodic Voronoi grains on " + size_text(lattice) + " sites";
   }
 
-  void open_input() {
+  void open_input(const Notify& warn) {
     const std::string name = options.input.string();
-    raster = open_medium_file(options.input, options.map.crop);
-    lattice = raster->lattice;
+    const MapOptions& map = options.map;
+    if (is_medium_file(options.input)) {
+      const auto refuse_if = [&name](bool given, const std::string& option) {
+        if (given) throw InputError(option + " does not apply to " + name + ", which is a medium file");
+      };
+      refuse_if(!map.phase.empty() && map.phase != "all", "--phase");
+      refuse_if(!map.material_file.empty(), "--material-file");
+      refuse_if(!reads_table() && map.frame != Frame::as_written, "--frame");
+      refuse_if(!reads_table() && map.crystal_axis != MapOptions{}.crystal_axis, "--crystal-axis");
+      stored = open_medium_file(options.input, map.crop);
+    } else {
+      stored = hold_map(read_map(options.input, map, warn));
+      stored->corner = map.crop.begin;
+      record_angle_options();
+      parameters["phase"] = map.phase;
+      parameters["max-fill"] = map.max_fill;
+      if (!map.material_file.empty()) parameters["material-file"] = map.material_file.string();
+    }
+    lattice = stored->lattice;
     if (options.dim.value_or(lattice.dim) != lattice.dim)
       throw InputError(
           "--dim " + std::to_string(*options.dim) + " contradicts " + name + ", whose axes have " +
           std::to_string(lattice.dim) + " components" +
           (lattice.dim == 3 && lattice.size[2] == 1 ? ": a plane map is 3D, one site thick" : ""));
     parameters["input"] = name;
+    parameters["crop"] = crop_text(map.crop);
+  }
+
+  void record_angle_options() {
+    parameters["frame"] = frame_names()[static_cast<int>(options.map.frame)];
+    parameters["crystal-axis"] = first_of(options.map.crystal_axis, 3);
   }
 
   void use_input(const Notify& warn) {
-    raster->lattice = lattice;
+    stored->lattice = lattice;
     facts["geometry"] = size_text(lattice) + " sites from a file";
-    if (options.misorientation || (options.orientations && !raster->has_grains)) {
+    if (options.misorientation || (options.orientations && !stored->has_grains)) {
       const double degrees = options.misorientation.value_or(default_misorientation);
       if (!(degrees >= 0 && degrees < 90))
         throw InputError("--misorientation " + format_number(degrees) +
                          ": expected at least 0 and less than 90 degrees");
       parameters["misorientation"] = degrees;
-      facts["grains"] = std::to_string(raster->find_grains(degrees)) +
+      facts["grains"] = std::to_string(stored->find_grains(degrees)) +
                         ", found with a misorientation threshold of " + format_number(degrees) + " degrees";
     }
     if (options.orientations) {
-      geometry = grains_of(*raster);
+      geometry = grains_of(*stored);
       return;
     }
     facts["orientations"] = "the file's own";
@@ -145,7 +168,7 @@ struct MediumSource::State {
            " are the same, so their standard errors are zero; --orientations draws new axes for each");
   }
 
-  void choose_law() {
+  void choose_law(const Notify& warn) {
     const OrientationLaw chosen = options.orientations.value_or(OrientationLaw::uniform);
     parameters["orientations"] = facts["orientations"] = orientation_law_names()[static_cast<int>(chosen)];
     switch (chosen) {
@@ -158,7 +181,7 @@ struct MediumSource::State {
       case OrientationLaw::watson:
         return use_watson();
       case OrientationLaw::table:
-        throw InputError("tables of orientations cannot be read");
+        return use_table(warn);
     }
   }
 
@@ -173,6 +196,28 @@ struct MediumSource::State {
     parameters["concentration"] = options.concentration;
     const Attribute& axis = parameters["texture-axis"] = first_of(pole, lattice.dim);
     facts["orientations"] = "watson, concentration " + concentration + " about " + to_text(axis);
+  }
+
+  void use_table(const Notify& warn) {
+    const std::string name = options.orientation_table.string();
+    OrientationTable table = read_orientation_table(
+        options.orientation_table, {options.orientation_columns, options.map.crystal_axis}, warn);
+    for (Vector3& axis : table.axes) {
+      axis = turned(axis, options.map.frame);
+      if (lattice.dim == 3) continue;
+      constexpr double rounded_angle = 1e-4;
+      if (std::abs(axis[2]) > rounded_angle)
+        throw InputError(name +
+                         " has axes out of the xy plane, which a 2D medium cannot hold; for columnar " +
+                         "grains use --dim 3 and a lattice one site thick");
+      axis = unit_axis({axis[0], axis[1], 0}, 2, {});
+    }
+    record_angle_options();
+    parameters["orientations"] = name;
+    parameters["orientation-columns"] = options.orientation_columns;
+    facts["orientations"] =
+        "drawn from a table of " + std::to_string(table.axes.size()) + ": " + table.convention;
+    law = table_law(std::move(table.axes), std::move(table.weights));
   }
 
   void locate_grains(Index realization, Slab slab) {
@@ -210,11 +255,11 @@ MediumSource::~MediumSource() = default;
 
 const Lattice& MediumSource::lattice() const { return state_->lattice; }
 bool MediumSource::is_fixed() const { return !state_->geometry; }
-bool MediumSource::has_grains() const { return !state_->raster || state_->raster->has_grains; }
-bool MediumSource::has_indexed() const { return state_->raster && state_->raster->has_indexed; }
+bool MediumSource::has_grains() const { return !state_->stored || state_->stored->has_grains; }
+bool MediumSource::has_indexed() const { return state_->stored && state_->stored->has_indexed; }
 
 double MediumSource::bytes(Slab slab) const {
-  const double table = is_fixed() ? sizeof(Vector3) * state_->raster->expected_axes(slab)
+  const double table = is_fixed() ? sizeof(Vector3) * state_->stored->expected_axes(slab)
                                   : state_->geometry->table_bytes(slab);
   return table + sizeof(std::uint32_t) * static_cast<double>(slab.planes() * lattice().plane_sites());
 }
@@ -227,7 +272,7 @@ const Medium& MediumSource::realize(Index realization, Slab slab) {
   state.held.reset();
   if (is_fixed() || slab.planes() == 0) {
     state.medium = {state.lattice, slab, {}, {}};
-    if (is_fixed()) state.medium = state.raster->medium(slab);
+    if (is_fixed()) state.medium = state.stored->medium(slab);
   } else {
     if (!same_slab || state.geometry->is_random()) state.locate_grains(realization, slab);
     state.draw_axes(realization);
@@ -239,19 +284,19 @@ const Medium& MediumSource::realize(Index realization, Slab slab) {
 SiteLabels MediumSource::labels(Index realization, Slab slab) {
   state_->require_within(slab);
   SiteLabels labels;
-  if (has_indexed()) labels.indexed = state_->raster->indexed(slab);
-  if (!state_->raster) {
+  if (has_indexed()) labels.indexed = state_->stored->indexed(slab);
+  if (!state_->stored) {
     const Medium& medium = realize(realization, slab);
     labels.grain.reserve(medium.axis_index.size());
     for (const std::uint32_t entry : medium.axis_index) labels.grain.push_back(state_->grain_numbers[entry]);
   } else if (has_grains()) {
-    labels.grain = state_->raster->grains(slab);
+    labels.grain = state_->stored->grains(slab);
   }
   return labels;
 }
 
 std::vector<Vector3> MediumSource::seeds(Index realization) const {
-  std::vector<Vector3> positions(state_->raster ? 0 : state_->options.voronoi);
+  std::vector<Vector3> positions(state_->stored ? 0 : state_->options.voronoi);
   for (Index grain = 0; grain < std::ssize(positions); ++grain) {
     const Vector3 fraction = voronoi_seed(state_->options.seed, realization, grain);
     for (int k = 0; k < lattice().dim; ++k)
@@ -264,7 +309,7 @@ std::vector<Vector3> MediumSource::seeds(Index realization) const {
 const Attributes& MediumSource::parameters() const {
   State& state = *state_;
   if (!state.has_checksums) {
-    if (state.raster) state.parameters["input-checksum"] = checksums(state.raster->files);
+    if (state.stored) state.parameters["input-checksum"] = checksums(state.stored->files);
     if (state.reads_table())
       state.parameters["orientations-checksum"] = checksums({state.options.orientation_table});
     state.has_checksums = true;
@@ -274,8 +319,9 @@ const Attributes& MediumSource::parameters() const {
 
 const Attributes& MediumSource::facts() const {
   State& state = *state_;
-  if (state.raster && !state.has_input_facts) {
-    const MapFacts input = state.raster->facts();
+  if (state.stored && !state.has_input_facts) {
+    const MapFacts input = state.stored->facts();
+    state.facts.merge(input.attributes());
     if (input.filled() > 0)
       state.facts["note"] = std::string("a filled site takes the axis of the nearest indexed one") +
                             (input.voids > 0 ? "; a filled void conducts" : " and conducts as it does");
@@ -285,7 +331,7 @@ const Attributes& MediumSource::facts() const {
 }
 
 std::vector<Path> MediumSource::files() const {
-  std::vector<Path> paths = state_->raster ? state_->raster->files : std::vector<Path>{};
+  std::vector<Path> paths = state_->stored ? state_->stored->files : std::vector<Path>{};
   if (state_->reads_table()) paths.push_back(state_->options.orientation_table);
   return paths;
 }

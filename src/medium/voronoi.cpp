@@ -163,27 +163,27 @@ class Voronoi : public Geometry {
       origin[k] = (static_cast<double>(corner[k]) + 0.5) * spacing[k];
       extent[k] = static_cast<double>(std::min(lattice_.size[k] - corner[k], block_[k]) - 1) * spacing[k];
     }
-    // If one seed is within the margin of every site of the block, no seed beyond the margin can win.
-    double margin = (std::sqrt(dot(extent, extent)) + width_) / 2;
-    std::size_t count = 0;
-    for (bool enough = false; !enough;) {
-      double needed_squared = std::numeric_limits<double>::infinity();
-      count = 0;
-      cells.around(origin, extent, margin, [&](const Vector3& seed, std::uint32_t entry) {
-        const Vector3 farthest{std::max(seed[0], extent[0] - seed[0]), std::max(seed[1], extent[1] - seed[1]),
-                               std::max(seed[2], extent[2] - seed[2])};
-        needed_squared = std::min(needed_squared, dot(farthest, farthest));
-        if (count == candidates.size()) candidates.resize(2 * count + 1);
-        candidates[count++] = {
-            {-2 * spacing[0] * seed[0], -2 * spacing[1] * seed[1], -2 * spacing[2] * seed[2]},
-            dot(seed, seed),
-            entry};
+    // A seed near the centre is within `margin` of every site, so no seed beyond that can win.
+    const Vector3 half{extent[0] / 2, extent[1] / 2, extent[2] / 2};
+    const Vector3 centre{origin[0] + half[0], origin[1] + half[1], origin[2] + half[2]};
+    double margin_squared = std::numeric_limits<double>::infinity();
+    for (double reach = width_ / 2; std::isinf(margin_squared); reach *= 2)
+      cells.around(centre, {}, reach, [&margin_squared, half](const Vector3& seed, std::uint32_t /*entry*/) {
+        const Vector3 farthest{std::abs(seed[0]) + half[0], std::abs(seed[1]) + half[1],
+                               std::abs(seed[2]) + half[2]};
+        margin_squared = std::min(margin_squared, dot(farthest, farthest));
       });
-      const double needed = count == 0 ? 2 * margin : std::sqrt(needed_squared);
-      enough = needed <= margin;
-      margin = needed;
-    }
-    label_nearest(candidates, count, box, spacing, 1e-12 * margin * margin, entries);
+    const double slack = 1e-12 * (margin_squared + width_ * width_);
+    std::size_t count = 0;
+    cells.around(origin, extent, std::sqrt(margin_squared + slack),
+                 [&](const Vector3& seed, std::uint32_t entry) {
+                   if (count == candidates.size()) candidates.resize(2 * count + 1);
+                   candidates[count++] = {
+                       {-2 * spacing[0] * seed[0], -2 * spacing[1] * seed[1], -2 * spacing[2] * seed[2]},
+                       dot(seed, seed),
+                       entry};
+                 });
+    label_nearest(candidates, count, box, spacing, slack, entries);
   }
 
   Lattice lattice_;

@@ -10,6 +10,7 @@ namespace grainspec {
 namespace {
 
 constexpr double far = std::numeric_limits<double>::infinity();
+constexpr int patch_rows = 4;
 
 /// Copies to `kept` the candidates that beat, somewhere in `box`, the one that is nearest at its centre.
 /// The difference of two is linear, so it is least at a corner. Returns their count.
@@ -33,41 +34,45 @@ GRAINSPEC_INLINE inline std::size_t prune(std::span<const Candidate> candidates,
   }
   const Vector3 slope = candidates[nearest].slope;
   std::size_t count = 0;
-  for (const Candidate& candidate : candidates) {
-    double lowest = at_centre(candidate);
-    for (int k = 0; k < 3; ++k) lowest -= half[k] * std::abs(candidate.slope[k] - slope[k]);
-    kept[count] = candidate;
-    count += lowest <= least + slack ? 1 : 0;
+  // The tests go into a mask first: a copy whose place hangs on each test would hold up the next.
+  for (std::size_t first = 0; first < candidates.size(); first += 64) {
+    std::uint64_t mask = 0;
+    for (std::size_t i = std::min(first + 64, candidates.size()); i-- > first;) {
+      double lowest = at_centre(candidates[i]);
+      for (int k = 0; k < 3; ++k) lowest -= half[k] * std::abs(candidates[i].slope[k] - slope[k]);
+      mask = 2 * mask + (lowest <= least + slack ? 1 : 0);
+    }
+    for (; mask != 0; mask &= mask - 1) kept[count++] = candidates[first + std::countr_zero(mask)];
   }
   return count;
 }
 
-/// Tries every candidate on the part of `box` that lies within W sites along x and 4 along y of (x, y, z).
+/// Tries every candidate on the part of `box` that lies in a patch of W by patch_rows sites from (x, y, z).
 template <int W>
 GRAINSPEC_INLINE inline void search_patch(std::span<const Candidate> candidates, const Box& box, Index x,
                                           Index y, Index z, const EntryArray& entries) {
-  constexpr int rows = 4;
   using Pack = simd::Pack<W>;
   using Integers = decltype(Pack{} < Pack{});
   Pack xs{};
   for (int lane = 0; lane < W; ++lane) xs[lane] = lane;
   xs += static_cast<double>(x);
-  Pack least[rows];
-  Integers winner[rows]{};
+  Pack least[patch_rows];
+  Integers winner[patch_rows]{};
   for (Pack& pack : least) pack = Pack{} + far;
   for (const Candidate& candidate : candidates) {
-    const Pack in_plane =
-        candidate.slope[0] * xs + (candidate.offset + candidate.slope[2] * static_cast<double>(z));
+    Pack distance =
+        candidate.slope[0] * xs + (candidate.offset + candidate.slope[1] * static_cast<double>(y) +
+                                   candidate.slope[2] * static_cast<double>(z));
     const Integers entry = Integers{} + candidate.entry;
-    for (int row = 0; row < rows; ++row) {
-      const Pack distance = in_plane + candidate.slope[1] * (Pack{} + static_cast<double>(y + row));
+    for (int row = 0; row < patch_rows; ++row) {
       winner[row] = distance < least[row] ? entry : winner[row];
       least[row] = least[row] < distance ? least[row] : distance;
+      distance += candidate.slope[1];
     }
   }
   const Index lanes = box.end[0] - x;
-  for (int row = 0; row < rows; ++row) {
-    if (y + row == box.end[1]) break;
+  for (int row = 0; row < patch_rows; ++row) {
+    if (y + row < box.begin[1] || y + row >= box.end[1]) continue;
     std::uint32_t* sites = entries.at(x, y + row, z);
     for (int lane = 0; lane < W; ++lane)
       if (lanes >= W || lane < lanes) sites[lane] = static_cast<std::uint32_t>(winner[row][lane]);
@@ -83,7 +88,8 @@ GRAINSPEC_INLINE inline void search(std::span<const Candidate> candidates, const
         std::fill_n(entries.at(box.begin[0], y, z), box.length(0),
                     static_cast<std::uint32_t>(candidates[0].entry));
     } else {
-      for (Index y = box.begin[1]; y < box.end[1]; y += 4)
+      // Patches start at the same rows however the box was cut, and so round in the same way.
+      for (Index y = box.begin[1] / patch_rows * patch_rows; y < box.end[1]; y += patch_rows)
         for (Index x = box.begin[0]; x < box.end[0]; x += W)
           search_patch<W>(candidates, box, x, y, z, entries);
     }

@@ -1,4 +1,4 @@
-#include "medium/raster.hpp"
+#include "medium/stored_medium.hpp"
 
 #include <bit>
 #include <limits>
@@ -24,7 +24,7 @@ Slab sample_of(const Lattice& lattice) {
   return {begin, begin + planes};
 }
 
-class HeldMap : public Raster {
+class HeldMap : public StoredMedium {
  public:
   explicit HeldMap(Map map) : map_(std::move(map)) {
     lattice = map_.lattice;
@@ -52,10 +52,10 @@ class HeldMap : public Raster {
   Map map_;
 };
 
-class RasterGrains : public Geometry {
+class StoredGrains : public Geometry {
  public:
-  explicit RasterGrains(const Raster& raster) : raster_(raster) {
-    const std::vector<Index> sample = raster.grains(sample_of(raster.lattice));
+  explicit StoredGrains(const StoredMedium& stored) : stored_(stored) {
+    const std::vector<Index> sample = stored.grains(sample_of(stored.lattice));
     const std::unordered_set<Index> distinct(sample.begin(), sample.end());
     grains_per_site_ = static_cast<double>(distinct.size()) / static_cast<double>(sample.size());
   }
@@ -63,17 +63,17 @@ class RasterGrains : public Geometry {
   [[nodiscard]] double table_bytes(Slab slab) const override {
     constexpr double hash_node = 40;
     return (bytes_per_entry + hash_node) * grains_per_site_ *
-           static_cast<double>(slab.planes() * raster_.lattice.plane_sites());
+           static_cast<double>(slab.planes() * stored_.lattice.plane_sites());
   }
 
   void locate(Index /*realization*/, Slab slab, GrainMap& map) const override {
     map.numbers.clear();
     map.entry.clear();
-    map.entry.reserve(slab.planes() * raster_.lattice.plane_sites());
+    map.entry.reserve(slab.planes() * stored_.lattice.plane_sites());
     std::unordered_map<Index, std::uint32_t> entries;
     std::uint32_t entry = 0;
-    for (const Slab piece : pieces_of(raster_.lattice, slab, piece_sites))
-      for (const Index grain : raster_.grains(piece)) {
+    for (const Slab piece : pieces_of(stored_.lattice, slab, piece_sites))
+      for (const Index grain : stored_.grains(piece)) {
         if (map.numbers.empty() || grain != map.numbers[entry]) {
           entry = entries.try_emplace(grain, map.numbers.size()).first->second;
           if (entry == map.numbers.size()) map.numbers.push_back(grain);
@@ -84,7 +84,7 @@ class RasterGrains : public Geometry {
   }
 
  private:
-  const Raster& raster_;
+  const StoredMedium& stored_;
   double grains_per_site_ = 0;
 };
 
@@ -139,11 +139,11 @@ struct Regions {
 
 }  // namespace
 
-std::vector<Index> Raster::grains(Slab slab) const {
+std::vector<Index> StoredMedium::grains(Slab slab) const {
   return found_grains_.empty() ? stored_grains(slab) : slab_values<Index>(found_grains_, lattice, slab);
 }
 
-Medium Raster::medium(Slab slab) const {
+Medium StoredMedium::medium(Slab slab) const {
   Medium result{lattice, slab, {}, {}};
   const Index sites = slab.planes() * lattice.plane_sites();
   result.axis_index.reserve(sites);
@@ -173,7 +173,7 @@ Medium Raster::medium(Slab slab) const {
   return result;
 }
 
-double Raster::expected_axes(Slab slab) const {
+double StoredMedium::expected_axes(Slab slab) const {
   if (!axes_per_site_) {
     const std::vector<Vector3> sample = axes(sample_of(lattice));
     AxisCache cache(std::ssize(sample));
@@ -189,7 +189,7 @@ double Raster::expected_axes(Slab slab) const {
   return *axes_per_site_ * static_cast<double>(slab.planes() * lattice.plane_sites());
 }
 
-Index Raster::find_grains(double degrees) {
+Index StoredMedium::find_grains(double degrees) {
   const std::string task = "finding the grains of " + files[0].string();
   if (lattice.sites() > std::numeric_limits<std::uint32_t>::max())
     throw InputError(task + " is limited to 2^32 sites; give the file its grain numbers");
@@ -221,8 +221,10 @@ Index Raster::find_grains(double degrees) {
   return count;
 }
 
-std::unique_ptr<Raster> raster_of(Map map) { return std::make_unique<HeldMap>(std::move(map)); }
+std::unique_ptr<StoredMedium> hold_map(Map map) { return std::make_unique<HeldMap>(std::move(map)); }
 
-std::unique_ptr<Geometry> grains_of(const Raster& raster) { return std::make_unique<RasterGrains>(raster); }
+std::unique_ptr<Geometry> grains_of(const StoredMedium& stored) {
+  return std::make_unique<StoredGrains>(stored);
+}
 
 }  // namespace grainspec

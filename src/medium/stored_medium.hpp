@@ -6,9 +6,9 @@
 namespace grainspec {
 
 /// A medium that a file gives site by site. Each reader returns a value for each site of a slab.
-class Raster {
+class StoredMedium {
  public:
-  virtual ~Raster() = default;
+  virtual ~StoredMedium() = default;
 
   /// Not yet checked or normalised.
   [[nodiscard]] virtual std::vector<Vector3> axes(Slab slab) const = 0;
@@ -46,10 +46,10 @@ inline constexpr Index piece_sites = Index{1} << 18;
 /// Whether `path` is an HDF5 file of no other program's format.
 [[nodiscard]] bool is_medium_file(const Path& path);
 /// Keeps the file open, and reads only what is asked for.
-[[nodiscard]] std::unique_ptr<Raster> open_medium_file(const Path& path, const Crop& crop);
-[[nodiscard]] std::unique_ptr<Raster> raster_of(Map map);
+[[nodiscard]] std::unique_ptr<StoredMedium> open_medium_file(const Path& path, const Crop& crop);
+[[nodiscard]] std::unique_ptr<StoredMedium> hold_map(Map map);
 
-/// The grains of `raster`, which must outlive the result.
-[[nodiscard]] std::unique_ptr<Geometry> grains_of(const Raster& raster);
+/// The grains of `stored`, which must outlive the result.
+[[nodiscard]] std::unique_ptr<Geometry> grains_of(const StoredMedium& stored);
 
 }  // namespace grainspec
