@@ -9,7 +9,7 @@ source "$(dirname -- "${BASH_SOURCE[0]}")/setup.sh"
 [[ ${1:-} != -* ]] || { usage && exit; }
 
 folder=${1:-laptop-results}
-ensemble=(--dim 2 --grains 6 --grain-size 4 --realizations 64)
+ensemble=(--dim 2 --grains 6 --grain-size 4 --realizations 32)
 agreement=1e-9
 
 # The real and imaginary parts of the entries of the mean sigma*, one a line.

@@ -9,5 +9,8 @@
 source "${GRAINSPEC_JOBSCRIPTS:?source site.sh before you submit}/slurm.sh" || exit
 
 parts=$1 output=$2 files=()
-for ((index = 0; index < parts; ++index)); do files+=("$(part_file "$output" "$index")"); done
+for ((index = 0; index < parts; ++index)); do
+  files+=("$(part_file "$output" "$index")")
+  [[ -f ${files[index]} ]] || fail "${files[index]} did not finish; see its log, then run array.sh again"
+done
 "$grainspec" merge "${files[@]}" --output "$output"
