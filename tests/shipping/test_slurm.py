@@ -17,7 +17,7 @@ SMALL = ["--nodes=1", "--ntasks-per-node=2", "--mem=0"]
 ENSEMBLE = "--grains 2 --grain-size 3 --seed 5"
 # A few seconds of work, so that the test can catch the job halfway.
 LONG = "--grains 4 --grain-size 6 --seed 7 --group-size 1 --keep-atoms 3"
-LONG_COUNT = 40
+LONG_COUNT = 100
 
 
 @pytest.fixture(scope="module")
@@ -69,6 +69,7 @@ def assert_same_ensemble(path, reference):
 def assert_group_of_two_agrees(path, reference):
     with h5py.File(path) as result, h5py.File(reference) as expected:
         assert result["parameters"].attrs["group-size"] == 2
+        assert result["parameters"].attrs["method"] == expected["parameters"].attrs["method"]
         np.testing.assert_allclose(result["realizations/sigma"], expected["realizations/sigma"], atol=1e-8)
 
 
