@@ -10,8 +10,6 @@ from matplotlib.axes import Axes
 from .sources import Array, InputError, ResultFile
 from .style import BLUE, RED, counted, draw_dots, literal, subscript
 
-EDGE = {"edgecolor": "0.4", "linewidth": 0.5}
-
 
 def region(result: ResultFile, *options: str) -> Array:
     """The closed outline that `grainspec bounds` gives for the file's material."""
@@ -57,23 +55,25 @@ def draw_bounds(panel: Axes, result: ResultFile) -> None:
     symbol = literal(result.choices.symbol or "σ") + f"$^*{subscript(k)}$"
     mean_label = "mean" if len(values) > 1 else symbol
     outlines = regions(result)
-    shades = ["0.93", "0.83", "0.7"][-len(outlines):]
+    shades = ["0.92", "0.82", "0.7"][-len(outlines):]
     if any(outline.imag.any() for _, outline in outlines):
         for (label, outline), shade in zip(outlines, shades):
-            panel.fill(outline.real, outline.imag, facecolor=shade, label=label, **EDGE)
+            panel.fill(outline.real, outline.imag, facecolor=shade, label=label)
+            panel.plot(outline.real, outline.imag, color="0.4", linewidth=0.5)  # The legend avoids lines.
         if len(values) > 1:
             draw_dots(panel, values.real, values.imag, "realizations")
         panel.plot(mean.real, mean.imag, "+", color=RED, markersize=7, label=mean_label)
         panel.set(xlabel="Re " + symbol, ylabel="Im " + symbol)
     else:  # On the real line the lenses are intervals.
         for (label, outline), shade in zip(outlines, shades):
-            panel.axvspan(outline.real.min(), outline.real.max(), facecolor=shade, label=label, **EDGE)
+            panel.axvspan(outline.real.min(), outline.real.max(), facecolor=shade, edgecolor="0.4",
+                          linewidth=0.5, label=label)
         if np.ptp(values.real) > 1e-9 * abs(mean):
             panel.hist(values.real, bins="sqrt", color=BLUE, label="realizations")
-            panel.set_ylabel("realizations")
+            panel.set(ylabel="realizations", ylim=(0, 1.6 * panel.get_ylim()[1]))
         else:
             panel.set_yticks([])
         panel.axvline(mean.real, color=RED, label=mean_label)
         panel.set_xlabel(symbol)
     panel.set_title(counted(len(values), "realization"))
-    panel.legend(frameon=True, edgecolor="none", framealpha=0.7, labelspacing=0.25)
+    panel.legend(frameon=True, edgecolor="none", framealpha=0.85, labelspacing=0.25)

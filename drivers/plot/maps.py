@@ -83,5 +83,5 @@ def draw_grains(panel: Axes, sites: Sites) -> None:
                      label="angle from $x$ (degrees)", ticks=range(-90, 91, 45))
     else:
         draw_faces(panel, sites, [axis_colours(face) for face in faces])
-        draw_colour_key(panel.inset_axes([1.02, 0, 0.26, 1]))
+        draw_colour_key(panel.inset_axes([1.02, 0, 0.3, 1]))
     panel.set_title("crystal axes")

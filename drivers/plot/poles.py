@@ -40,6 +40,7 @@ def draw_colour_key(panel: Axes) -> None:
     colours = axis_colours(unproject(*np.meshgrid(grid, grid)))
     panel.imshow(colours, origin="lower", extent=(-1, 1, -1, 1)).set_clip_path(draw_disc(panel))
     panel.text(0, 0, "$z$", ha="center", va="center")
+    panel.set_xlim(right=1.7)  # Room for the letter.
 
 
 def sample_axes(sites: Sites) -> Array:

@@ -10,19 +10,22 @@ from .style import DASHES, RED, SERIES, counted, draw_dots, subscript
 
 def draw_weights(panel: Axes, result: ResultFile) -> None:
     positions, weights = result.atoms(result.row)
-    shown = weights > 0  # The scale is logarithmic.
+    diagonalised = text_of(result.parameters["method"]) == "exact"
+    # While a converged Lanczos node forms a copy of itself, the copy's weight is rounding noise.
+    shown = weights > (0 if diagonalised else np.finfo(float).eps * weights.sum())
+    hidden = "" if shown.all() else f" ({np.sum(~shown):,} zero to rounding)"
     draw_dots(panel, positions[shown], weights[shown])
     panel.set(xlim=(-0.02, 1.02), yscale="log")
     if shown.any():
         smallest, largest = weights[shown].min(), weights.max()
         panel.axhline(smallest, color=RED, linewidth=1)
-        panel.annotate(f"smallest weight {smallest:.1e}", (0.5, smallest), (0, -3),
+        panel.annotate(f"smallest {smallest:.1e}{hidden}", (0.5, smallest), (0, -3),
                        textcoords="offset points", color=RED, fontsize=7.5, ha="center", va="top")
         margin = max(largest / smallest, 100) ** 0.05
         panel.set_ylim(smallest / margin**2, largest * margin)
     else:
         panel.text(0.5, 0.5, "every weight is zero", transform=panel.transAxes, ha="center")
-    if text_of(result.parameters["method"]) == "exact":
+    if diagonalised:
         noun = "eigenvalue"
     else:
         noun = "atom" if result.file["realizations/exact"][result.row] else "quadrature node"

@@ -16,7 +16,7 @@ SETTINGS = {
     "font.size": 9, "axes.titlesize": 9, "legend.fontsize": 7.5, "xtick.labelsize": 8, "ytick.labelsize": 8,
     "axes.linewidth": 0.6, "lines.linewidth": 1.2, "legend.frameon": False, "legend.handlelength": 1.6,
     "axes.formatter.use_mathtext": True, "axes.formatter.limits": (-3, 5), "text.usetex": False,
-    "pdf.fonttype": 42, "svg.hashsalt": "grainspec",
+    "figure.constrained_layout.w_pad": 0.09, "pdf.fonttype": 42, "svg.hashsalt": "grainspec",
 }
 
 

@@ -72,7 +72,7 @@ def test_the_spectral_function_integrates_to_the_mass_inside_its_band(result):
 @pytest.mark.parametrize("measure", ["mu", "eta"])
 def test_the_realizations_and_their_mean_are_drawn_inside_their_bounds(result, measure):
     panel = drawn(result, "bounds", measure=measure, entry=1)
-    dots, mean = (line.get_xydata() for line in panel.lines)
+    dots, mean = (line.get_xydata() for line in panel.lines[-2:])
     assert len(dots) == 12 and Path(panel.patches[0].xy).contains_points(dots).all()
     assert all(Path(patch.xy).contains_point(mean[0]) for patch in panel.patches)
 
