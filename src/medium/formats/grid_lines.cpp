@@ -5,21 +5,29 @@
 namespace grainspec::formats {
 namespace {
 
-/// The largest power of ten, up to half the step, of which all values are multiples; 0 if it is negligible.
-double last_digit(const std::vector<double>& values, double step) {
-  double unit = std::pow(10.0, std::floor(std::log10(step / 2)));
-  for (int tries = 0; tries < 5; ++tries, unit /= 10)
-    if (std::all_of(values.begin(), values.end(),
-                    [unit](double value) { return std::abs(std::remainder(value / unit, 1.0)) < 1e-4; }))
-      return unit;
-  return 0;
+/// How far values may be off for the digits that they were written with.
+double rounding_of(const std::vector<double>& values, double first, double last, double step) {
+  const auto are_multiples = [&values](double unit, double from) {
+    return std::all_of(values.begin(), values.end(), [=](double value) {
+      return std::abs(value) < from || std::abs(std::remainder(value / unit, 1.0)) < 1e-4;
+    });
+  };
+  const auto decade_of = [](double value) { return std::pow(10.0, std::floor(std::log10(value))); };
+  double rounding = 1e-4 * (last - first);  // Steps that were added up in single precision.
+  // Oxford writes five significant digits.
+  if (const double top = decade_of(std::max(-first, last));
+      1e-4 * top < step && are_multiples(1e-4 * top, top))
+    rounding += 1e-4 * top;
+  double last_decimal = decade_of(step / 2);
+  for (int tries = 0; tries < 5; ++tries, last_decimal /= 10)
+    if (are_multiples(last_decimal, 0)) return rounding + last_decimal;
+  return rounding;
 }
 
 /// Counts the steps in each gap by itself, so that an error in the guess does not add up along the row.
 GridLines fit_with(const std::vector<double>& values, const std::vector<std::uint32_t>& ascending,
                    const std::vector<double>& gaps, double guess) {
   constexpr double most_lines_a_value = 16;
-  constexpr double five_digits = 1e-4;  // Oxford writes no more.
   double single_steps = 0, their_length = 0;
   for (const double gap : gaps)
     if (gap >= 0.6 * guess && gap <= 1.6 * guess) {
@@ -39,8 +47,7 @@ GridLines fit_with(const std::vector<double>& values, const std::vector<std::uin
     lines.line_of[ascending[i + 1]] = lines.line_of[ascending[i]] + std::llround(gaps[i] / lines.step);
   lines.count = lines.line_of[ascending.back()] + 1;
   const double step = (last - first) / static_cast<double>(lines.count - 1);
-  lines.rounding =
-      last_digit(values, step) + five_digits * std::min(std::max(-first, last), 2 * (last - first));
+  lines.rounding = rounding_of(values, first, last, step);
   const double tolerance = std::min(0.4 * step, 0.05 * step + lines.rounding);
   const auto is_on_its_line = [&](std::uint32_t entry) {
     return std::abs(values[entry] - first - static_cast<double>(lines.line_of[entry]) * step) <= tolerance;

@@ -37,8 +37,8 @@ constexpr std::array<std::pair<std::string_view, double>, 8> units{{{"degrees", 
                                                                     {"radian", 1},
                                                                     {"rad", 1}}};
 
-/// Whether a row holds a unit vector or quaternion, to the three decimals that people round to.
-bool is_unit(double squared_length) { return std::abs(squared_length - 1) < 4e-3; }
+/// On the squared length of a unit vector or quaternion that was rounded to three decimals.
+constexpr double unit_tolerance = 4e-3;
 
 struct Column {
   std::string key;
@@ -139,14 +139,20 @@ class TableReader {
   /// With no header only unit vectors and unit quaternions show what they are. A last column is their weight.
   void infer_names() {
     const std::size_t count = table_.columns();
-    bool vectors = count == 3 || count == 4, quaternions = count == 4 || count == 5;
+    double vector_defect = 0, quaternion_defect = 0;
+    bool any_fourth = false;
     for (const Table::Row& row : table_.rows()) {
-      if (!vectors && !quaternions) break;
-      std::array<double, 5> squares{};
-      for (std::size_t k = 0; k < count; ++k) squares[k] = std::pow(table_.real(row, k), 2);
-      vectors = vectors && is_unit(squares[0] + squares[1] + squares[2]);
-      quaternions = quaternions && is_unit(squares[0] + squares[1] + squares[2] + squares[3]);
+      Quaternion a{};
+      for (std::size_t k = 0; k < std::min(count, a.size()); ++k) a[k] = table_.real(row, k);
+      const double square = a[0] * a[0] + a[1] * a[1] + a[2] * a[2];
+      vector_defect = std::max(vector_defect, std::abs(square - 1));
+      quaternion_defect = std::max(quaternion_defect, std::abs(square + a[3] * a[3] - 1));
+      any_fourth = any_fourth || a[3] != 0;
     }
+    const bool vectors = (count == 3 || (count == 4 && any_fourth)) && vector_defect < unit_tolerance;
+    // Unit vectors with small weights are nearly unit quaternions too.
+    const bool quaternions = (count == 4 || count == 5) && quaternion_defect < unit_tolerance &&
+                             !(vectors && 10 * vector_defect < quaternion_defect);
     if (vectors == quaternions)
       ask_for_names("the table has no header, and its " + std::to_string(count) +
                     " columns could mean several things");
@@ -226,7 +232,7 @@ class TableReader {
   [[nodiscard]] std::optional<Vector3> axis_of(const Table::Row& row) const {
     Quaternion a{};
     for (std::size_t k = 0; k < used_.size(); ++k) a[k] = table_.real(row, used_[k]);
-    if (must_be_unit_ && !is_unit(a[0] * a[0] + a[1] * a[1] + a[2] * a[2] + a[3] * a[3]))
+    if (must_be_unit_ && std::abs(a[0] * a[0] + a[1] * a[1] + a[2] * a[2] + a[3] * a[3] - 1) > unit_tolerance)
       table_.refuse(row,
                     "the length is not 1, so x, y, z may be a position or w a weight; name the columns with "
                     "--orientation-columns");
