@@ -14,7 +14,7 @@ from .maps import draw_current, draw_grains
 from .poles import draw_poles
 from .sources import Choices, InputError, MediumFile, ResultFile, Source, SweepTable, text_of
 from .spectra import draw_spectrum, draw_weights
-from .style import PANEL_INCHES
+from .style import GRAPH_FRAME, PANEL_INCHES
 from .sweep import draw_part
 
 Drawing = Callable[[Axes], None]
@@ -81,10 +81,10 @@ def compose(panels: list[Panel], columns: int | None) -> Figure:
         columns = period if 1 < period < len(names) and period <= 4 else 2 if len(names) == 4 else 3
     columns = min(columns, len(names))
     rows = math.ceil(len(names) / columns)
-    figure = Figure(figsize=(columns * PANEL_INCHES[0], rows * PANEL_INCHES[1]), layout="constrained")
-    cells = figure.subfigures(rows, columns, squeeze=False).ravel()
+    figure = Figure(figsize=(columns * PANEL_INCHES[0], rows * PANEL_INCHES[1]))
+    cells = figure.subfigures(rows, columns, squeeze=False, frameon=False).ravel()
     for place, (panel, cell) in enumerate(zip(panels, cells)):
-        panel.draw(cell.add_subplot())
+        panel.draw(cell.add_axes(GRAPH_FRAME))
         if len(names) > 1 and place < (columns if columns == period else 26):
-            cell.text(0.01, 0.99, f"({chr(ord('a') + place)})", va="top", fontweight="bold", fontsize=10)
+            cell.text(0.02, 0.97, f"({chr(ord('a') + place)})", va="top", fontweight="bold", fontsize=10)
     return figure

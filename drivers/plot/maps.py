@@ -11,7 +11,7 @@ from matplotlib.transforms import Affine2D
 
 from .poles import draw_colour_key
 from .sources import DIRECTIONS, Array, Sites, thinned
-from .style import axis_colours
+from .style import MAP_FRAME, PICTURE_FRAME, axis_colours
 
 MOST_PIXELS = 2048
 # Where unit steps along x, y and z go on the page. The faces y = 0, x = max and z = max are in view.
@@ -34,6 +34,7 @@ def draw_faces(panel: Axes, sites: Sites, faces: list[Array]) -> None:
     """Each face is an array of colours."""
     lengths = sites.lengths
     unit = " (sites)" if set(sites.spacing) == {1.0} else ""
+    panel.set_position(MAP_FRAME if len(faces) == 1 else PICTURE_FRAME)
     if len(faces) == 1:
         panel.imshow(faces[0], origin="lower", extent=(0, lengths[0], 0, lengths[1]), interpolation="nearest")
         panel.set(xlabel="$x$" + unit, ylabel="$y$" + unit)
@@ -83,5 +84,5 @@ def draw_grains(panel: Axes, sites: Sites) -> None:
                      label="angle from $x$ (degrees)", ticks=range(-90, 91, 45))
     else:
         draw_faces(panel, sites, [axis_colours(face) for face in faces])
-        draw_colour_key(panel.inset_axes([1.02, 0, 0.3, 1]))
+        draw_colour_key(panel.inset_axes([1.02, 0, 0.25, 1]))
     panel.set_title("crystal axes")

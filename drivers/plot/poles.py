@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
 from .sources import Array, InputError, Sites, thinned
-from .style import BLUE, axis_colours
+from .style import BLUE, PICTURE_FRAME, axis_colours
 
 MOST_SITES = 2**20
 MOST_DOTS = 1000
@@ -40,7 +40,6 @@ def draw_colour_key(panel: Axes) -> None:
     colours = axis_colours(unproject(*np.meshgrid(grid, grid)))
     panel.imshow(colours, origin="lower", extent=(-1, 1, -1, 1)).set_clip_path(draw_disc(panel))
     panel.text(0, 0, "$z$", ha="center", va="center")
-    panel.set_xlim(right=1.7)  # Room for the letter.
 
 
 def sample_axes(sites: Sites) -> Array:
@@ -98,4 +97,4 @@ def draw_poles(panel: Axes, sites: Sites) -> None:
                    markeredgewidth=0.25)
     panel.figure.colorbar(image, cax=panel.inset_axes([1.02, 0.01, 0.05, 0.9]),
                           label="multiples of uniform density")
-    panel.set_title("axes: upper hemisphere, equal area")
+    panel.set(title="upper hemisphere, equal area", position=PICTURE_FRAME)

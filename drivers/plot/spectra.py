@@ -21,7 +21,7 @@ def draw_weights(panel: Axes, result: ResultFile) -> None:
         panel.axhline(smallest, color=RED, linewidth=1)
         panel.annotate(f"smallest {smallest:.1e}{hidden}", (0.5, smallest), (0, -3),
                        textcoords="offset points", color=RED, fontsize=7.5, ha="center", va="top")
-        margin = max(largest / smallest, 100) ** 0.05
+        margin = max((largest / smallest) ** 0.05, (100 * smallest / largest) ** (1 / 3))  # Two decades.
         panel.set_ylim(smallest / margin**2, largest * margin)
     else:
         panel.text(0.5, 0.5, "every weight is zero", transform=panel.transAxes, ha="center")

@@ -11,12 +11,16 @@ BLUE, ORANGE, GREEN, PURPLE, RED = "#0072b2", "#e69f00", "#009e73", "#cc79a7", "
 SERIES = (BLUE, ORANGE, GREEN, PURPLE)
 DASHES = ("-", "--", "-.", ":")
 PANEL_INCHES = (3.5, 3.0)
+# Left, bottom, width and height of the axes in a panel. A map and a picture leave room for a colour bar.
+GRAPH_FRAME = (0.2, 0.16, 0.75, 0.74)
+MAP_FRAME = (0.17, 0.16, 0.6, 0.74)
+PICTURE_FRAME = (0.03, 0.06, 0.73, 0.84)
 
 SETTINGS = {
     "font.size": 9, "axes.titlesize": 9, "legend.fontsize": 7.5, "xtick.labelsize": 8, "ytick.labelsize": 8,
     "axes.linewidth": 0.6, "lines.linewidth": 1.2, "legend.frameon": False, "legend.handlelength": 1.6,
     "axes.formatter.use_mathtext": True, "axes.formatter.limits": (-3, 5), "text.usetex": False,
-    "figure.constrained_layout.w_pad": 0.09, "pdf.fonttype": 42, "svg.hashsalt": "grainspec",
+    "pdf.fonttype": 42, "svg.hashsalt": "grainspec",
 }
 
 

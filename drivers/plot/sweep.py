@@ -47,5 +47,5 @@ def draw_part(panel: Axes, table: SweepTable, choices: Choices, part: str) -> No
     panel.relim()  # The curves set the range; a wide band may leave it.
     panel.autoscale_view()
     panel.set(xlabel=literal(name), ylabel=f"{'−' if sign < 0 else ''}{part.capitalize()} {symbol}$",
-              title="± (2 standard errors + bound)")
+              title="bands: 2 standard errors + bound")
     panel.legend()
