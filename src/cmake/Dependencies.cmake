@@ -55,6 +55,10 @@ function(grainspec_find_slepc)
 endfunction()
 grainspec_find_slepc()
 
+# FindHDF5 asks h5pcc, which fails in a folder whose path has a space. Its own search must then know Debian's.
+pkg_check_modules(SYSTEM_HDF5 QUIET hdf5-openmpi)
+list(APPEND CMAKE_SYSTEM_INCLUDE_PATH ${SYSTEM_HDF5_INCLUDE_DIRS})
+list(APPEND CMAKE_SYSTEM_LIBRARY_PATH ${SYSTEM_HDF5_LIBRARY_DIRS})
 set(HDF5_PREFER_PARALLEL ON)
 find_package(HDF5 REQUIRED COMPONENTS C)
 if(NOT HDF5_IS_PARALLEL)
