@@ -34,8 +34,8 @@ Helmholtz::Scalar Helmholtz::component(std::span<const double> field, int k) con
 
 /// f(x + e_k) or f(x - e_k). Along the slab direction, the last plane comes from the next rank.
 Helmholtz::Scalar Helmholtz::neighbours(const Scalar& f, int k, Side side) const {
+  if (sites_ == 0 || lattice_.size[k] == 1) return f;
   Scalar shifted(sites_);
-  if (sites_ == 0) return shifted;
   const bool across_slabs = k == lattice_.slab_direction();
   const Index step = k == 0 ? 1 : k == 1 ? lattice_.size[0] : lattice_.size[0] * lattice_.size[1];
   const Index period = across_slabs ? sites_ : step * lattice_.size[k];

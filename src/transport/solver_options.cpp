@@ -13,6 +13,16 @@ Index largest_block(const Lattice& lattice, const SolverOptions& options) {
   return rows;
 }
 
+/// The exact method's Cholesky factor loses twice the digits of this ratio.
+double spacing_ratio(const Lattice& lattice) {
+  double ratio = 1;
+  for (int j = 0; j < lattice.dim; ++j)
+    for (int k = 0; k < lattice.dim; ++k)
+      if (lattice.size[j] > 1 && lattice.size[k] > 1)
+        ratio = std::max(ratio, lattice.spacing[j] / lattice.spacing[k]);
+  return ratio;
+}
+
 void validate(const SolverOptions& options) {
   constexpr int most_bins = 100'000;
   constexpr int most_steps = 1'000'000;
@@ -33,13 +43,16 @@ void validate(const SolverOptions& options) {
 
 SolverOptions resolve(SolverOptions options, const Lattice& lattice) {
   constexpr Index most_automatic_rows = 1000;
+  constexpr double widest_automatic_ratio = 1000;
   constexpr int steps_a_bin = 4;
   constexpr int steps_for_moments = (stored_moments + 1) / 2;  // m steps get 2m moments.
   validate(lattice);
   validate(options);
   const Index rows = largest_block(lattice, options);
   if (options.method == Method::automatic)
-    options.method = rows <= most_automatic_rows ? Method::exact : Method::lanczos;
+    options.method = rows <= most_automatic_rows && spacing_ratio(lattice) <= widest_automatic_ratio
+                         ? Method::exact
+                         : Method::lanczos;
   if (options.method == Method::exact) require_exact_size(rows);
   if (!options.steps)
     options.steps = std::min(std::max(steps_a_bin * options.bins, steps_for_moments), options.max_steps);

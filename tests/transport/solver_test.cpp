@@ -213,6 +213,20 @@ TEST(Solver, ScalingEverySpacingChangesNothing) {
   EXPECT_LT(relative_error(by_lanczos(medium).sigma, unscaled), 1e-13);
 }
 
+/// A laminate does not feel the spacing across its layers.
+TEST(Solver, VeryUnequalSpacingsKeepALaminatesValue) {
+  const std::vector<Vector3> axes = random_medium({3, {7, 1, 1}}, 14).axes;
+  for (const Discretisation discretisation : {Discretisation{Scheme::forward}, {Scheme::rotated}})
+    for (int normal = 0; normal < 3; ++normal)
+      for (const double spacing : {1e-6, 1e6}) {
+        Medium medium = laminate({3, {14, 14, 14}}, normal, axes);
+        const Tensor cubic = by_lanczos(medium, discretisation).sigma;
+        medium.lattice.spacing[normal] = spacing;
+        expect_below("unequal_spacings", relative_error(by_lanczos(medium, discretisation).sigma, cubic),
+                     1e-9);
+      }
+}
+
 TEST(Solver, ARestoredRecurrenceGoesOnBitForBit) {
   for (const Case& c : every_discretisation({{3, {70, 34, 3}}, {2, {9, 10, 1}}})) {
     const Medium medium = random_medium(c.lattice, 11);
@@ -252,6 +266,7 @@ TEST(SolverOptions, DefaultsFollowTheLatticeAndTheBins) {
   SolverOptions options;
   EXPECT_EQ(resolve(options, {3, {10, 10, 10}}).method, Method::exact);
   EXPECT_EQ(resolve(options, {3, {11, 10, 10}}).method, Method::lanczos);
+  EXPECT_EQ(resolve(options, {3, {4, 4, 4}, {1, 1, 1e4}}).method, Method::lanczos);
   EXPECT_EQ(resolve(options, {}).steps, 200);
   options.max_steps = 30;
   EXPECT_EQ(resolve(options, {}).steps, 30);
