@@ -277,7 +277,13 @@ Complex Table::complex(const Row& row, std::size_t column) const {
   const std::string& cell = row.cells[column];
   if (cell.empty()) refuse_cell(row, column, "is empty");
   const auto value = number_in(cell);
-  if (!value) refuse_cell(row, column, "holds " + in_quotes(cell) + ", which is not a number");
+  if (!value) {
+    const bool grouped = cell.find_first_not_of("0123456789+-.,' \xC2\xA0") == cell.npos && cell.size() > 4 &&
+                         cell.back() != '-';
+    refuse_cell(row, column,
+                "holds " + in_quotes(cell) + ", which is not a number" +
+                    (grouped ? "; remove any thousands marks" : ""));
+  }
   if (!std::isfinite(value->real()) || !std::isfinite(value->imag()))
     refuse_cell(row, column, "holds " + in_quotes(cell) + ", which is not a finite number");
   if (is_ambiguous(cell))

@@ -105,7 +105,7 @@ TEST(Table, ABadRowIsNamedByItsLine) {
            {"f sigma1 sigma2 T\n1 2 3 4\n2 3 4\n", "line 3: the row has 3 cells"},
            {"sigma1,sigma2\n\"1,234\",2\n", "line 2: column sigma1 holds '1,234', whose mark may"},
            {"sigma1;sigma2\n1.234;2,5\n", "line 2: column sigma1 holds '1.234', whose mark may"},
-           {"sigma1;sigma2\n1.234,5;2\n", "not a number"},
+           {"sigma1;sigma2\n1.234,5;2\n", "not a number; remove any thousands marks"},
            {"sigma1,sigma2\n(5),2\n", "not a number"},
            {"sigma1,sigma2\n1+2i,2\n", "not a real number"},
            {"sigma1,Sigma1\n1,2\n", "line 1: two columns are named 'sigma1'"},

@@ -107,42 +107,49 @@ std::vector<const Array*> matching(const Container& container, bool of_cells, H5
   return found;
 }
 
-std::vector<const Array*> orientation_arrays(const Container& container) {
-  for (const bool of_cells : {true, false}) {
-    auto found = matching(container, of_cells, H5T_FLOAT, 3, {"eulerangles", "avgeulerangles", "euler"});
-    if (found.empty()) found = matching(container, of_cells, H5T_FLOAT, 4, {"quats", "avgquats", "quat"});
-    if (!found.empty()) return found;
+std::vector<const Array*> orientation_arrays(const Container& container, bool of_cells) {
+  const auto angles = matching(container, of_cells, H5T_FLOAT, 3, {"eulerangles", "avgeulerangles", "euler"});
+  return angles.empty() ? matching(container, of_cells, H5T_FLOAT, 4, {"quats", "avgquats", "quat"}) : angles;
+}
+
+/// Those of the cells, else of the grains; none if no name tells.
+std::vector<const Array*> named_orientations(const Container& container) {
+  const auto of_cells = orientation_arrays(container, true);
+  return of_cells.empty() ? orientation_arrays(container, false) : of_cells;
+}
+
+/// The image geometries in the group at `path`, down to `levels` below it.
+void list_images(const Request& request, hid_t file, const std::string& path, int levels,
+                 std::vector<Container>& images) {
+  const h5::Handle group = h5::open(file, path);
+  if (!is_a(group, H5I_GROUP)) return;
+  const auto lattice = lattice_of(request, group, path);
+  if (lattice) images.push_back({path, *lattice, {}});
+  for (const std::string& name : h5::children(group)) {
+    const std::string child = std::string(path).append("/").append(name);
+    if (lattice)
+      list_arrays(file, child, images.back().arrays);
+    else if (levels > 0)
+      list_images(request, file, child, levels - 1, images);
   }
-  return {};
 }
 
 Container find_container(Request& request, hid_t file) {
-  const std::string top = h5::exists(file, "DataStructure") ? "/DataStructure" : "/DataContainers";
+  const bool nests = h5::exists(file, "DataStructure");
+  const std::string top = nests ? "/DataStructure" : "/DataContainers";
   if (!h5::exists(file, top))
     request.refuse(
         "unknown format: this HDF5 file has no /DataContainers or /DataStructure, as DREAM.3D writes, "
         "and no /axis; export the map as .ang or .ctf");
-  std::vector<Container> usable;
-  std::vector<std::string> images;
-  for (const std::string& name : h5::children(h5::open(file, top))) {
-    const std::string path = std::string(top).append("/").append(name);
-    const h5::Handle group = h5::open(file, path);
-    const auto lattice = is_a(group, H5I_GROUP) ? lattice_of(request, group, path) : std::nullopt;
-    if (!lattice) continue;
-    Container container{path, *lattice, {}};
-    for (const std::string& child : h5::children(group))
-      list_arrays(file, std::string(path).append("/").append(child), container.arrays);
-    images.push_back(printable(path));
-    if (!orientation_arrays(container).empty()) usable.push_back(std::move(container));
-  }
+  std::vector<Container> images;
+  list_images(request, file, top, nests ? 3 : 1, images);
   if (images.empty())
     request.refuse("no container under " + top + " holds a grid; statistics alone are not a map");
-  if (usable.empty())
-    request.refuse(join(images, ", ") + " holds no orientations: an array needs Euler or Quat in its name");
-  if (usable.size() > 1)
-    request.warn(std::to_string(usable.size()) + " containers hold a map; using " +
-                 printable(usable[0].path));
-  return std::move(usable.front());
+  const auto is_map = [](const Container& image) { return !named_orientations(image).empty(); };
+  const auto found = std::find_if(images.begin(), images.end(), is_map);
+  if (const auto maps = std::count_if(images.begin(), images.end(), is_map); maps > 1)
+    request.warn(std::to_string(maps) + " containers hold a map; using " + printable(found->path));
+  return std::move(found == images.end() ? images.front() : *found);
 }
 
 Symmetry symmetry_of(Index structure) {
@@ -159,7 +166,7 @@ class Dream3dReader {
 
   Raster read() {
     raster_.lattice = container_.lattice;
-    const Array& orientations = *first_of(orientation_arrays(container_));
+    const Array& orientations = find_orientations();
     require_room(request_, raster_.lattice, orientations.of_cells ? 80 : 24);
     const std::vector<double> values = load<double>(orientations);
     read_grains(orientations);
@@ -188,6 +195,7 @@ class Dream3dReader {
     raster_.facts.convention =
         (orientations.components == 3 ? "Bunge angles in radians" : "quaternions x,y,z,w") +
         (", from " + name_of(orientations));
+    if (mask) raster_.facts.convention += ", masked by " + name_of(*mask);
     return std::move(raster_);
   }
 
@@ -201,6 +209,17 @@ class Dream3dReader {
   const Array* first_of(const std::vector<const Array*>& found) {
     if (found.size() > 1) request_.warn("using " + name_of(*found[0]) + ", not " + name_of(*found[1]));
     return found.empty() ? nullptr : found.front();
+  }
+
+  const Array& find_orientations() {
+    if (const Array* named = first_of(named_orientations(container_))) return *named;
+    const auto triples = matching(container_, true, H5T_FLOAT, 3, {""});
+    if (triples.size() != 1)
+      request_.refuse(printable(container_.path) +
+                      " holds no orientations: an array needs Euler or Quat in its name");
+    request_.warn(name_of(*triples[0]) +
+                  ", the only array of three reals a cell, is taken for the Euler angles");
+    return *triples[0];
   }
 
   const Array* integers(bool of_cells, const std::vector<std::string_view>& keys) {
@@ -233,9 +252,10 @@ class Dream3dReader {
       request_.refuse(name_of(orientations) + " is of grains, but no array of cells is named FeatureIds");
     if (!ids) return;
     raster_.grain = load<std::int32_t>(*ids);
+    const auto of_grains = orientation_arrays(container_, false);
     for (Index site = 0; site < raster_.lattice.sites(); ++site)
       if (const std::int32_t id = raster_.grain[site];
-          id < 0 || (!orientations.of_cells && id >= orientations.tuples))
+          id < 0 || (!of_grains.empty() && id >= of_grains[0]->tuples))
         refuse_number(*ids, site, "grain", id);
   }
 

@@ -78,7 +78,7 @@ std::string phases_text(const std::vector<Phase>& phases, const std::vector<Inde
   for (std::size_t entry = 0; entry < phases.size() && parts.size() <= most_listed; ++entry)
     if (sites[entry] > 0)
       parts.push_back(name_of(phases[entry]) + " (" + name_of(phases[entry].symmetry) + ", " +
-                      std::to_string(sites[entry]) + " sites)");
+                      std::to_string(sites[entry]) + (sites[entry] == 1 ? " site)" : " sites)"));
   if (parts.size() > most_listed) parts.back() = "...";
   return join(parts, ", ");
 }

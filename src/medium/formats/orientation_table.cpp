@@ -14,6 +14,8 @@ struct Form {
   enum Kind { quaternion, bunge, polar, vector } kind;
   const char* description;
   std::vector<const char*> columns;
+
+  [[nodiscard]] bool has_angles() const { return kind == bunge || kind == polar; }
 };
 
 /// In order of preference: beside angles or quaternions, x, y, z are a position.
@@ -71,6 +73,7 @@ std::vector<std::string> known_names() {
     for (const char* list : form.columns)
       for (const std::string_view name : split(list, ' ')) {
         names.emplace_back(name);
+        if (!form.has_angles()) continue;
         for (const auto& unit : units) names.push_back(std::string(name).append(unit.first));
       }
   return names;
@@ -92,11 +95,13 @@ class TableReader {
   OrientationTable read() {
     OrientationTable result;
     result.convention = form_->description;
-    if (form_->kind == Form::bunge || form_->kind == Form::polar)
-      result.convention += " in " + settle_units();
+    if (form_->has_angles()) result.convention += " in " + settle_units();
     if (weight_) result.convention += ", weighted by column " + std::to_string(*weight_ + 1);
     double largest = 0;
     for (const Table::Row& row : table_.rows()) {
+      if (is_among(column_key(row.cells.front()), "total sum mean average"))
+        table_.refuse(row,
+                      in_quotes(row.cells.front()) + " sums up other rows and is not a grain; remove it");
       const auto axis = axis_of(row);
       if (!axis) table_.refuse(row, "the orientation is zero");
       result.axes.push_back(*axis);

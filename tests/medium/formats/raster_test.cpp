@@ -237,6 +237,7 @@ TEST(OrientationTables, NothingAmbiguousIsGuessed) {
            {"10,20,30\n", "", "could mean several things; name them with --orientation-columns"},
            {"10,20\n", "", "could mean several things"},
            {"0.9998,0,0,0.02\n", "", "could mean several things"},
+           {"id,cx,cy,cz\n1,1,0,0\nTotal,1,0,0\n", "", "line 3: 'Total' sums up other rows"},
            {"z,lam1\n1,2\n", "", "hold no orientation"},
            {"x,y,z,w\n1,0,0,5\n", "", "line 2: the length is not 1"},
            {"x,y,z,a,b\n1,2,3,4,5\n", "", "line 2: the length is not 1"},

@@ -188,7 +188,7 @@ TEST_F(Scans, OnePhaseIsChosen) {
   const std::string two = replaced(ctf, "1\t0.5\t0\t", "2\t0.5\t0\t");
   expect_refusal(
       two,
-      "several phases: 1 Mg 2 alloy (hexagonal, 2 sites), 2 Cu (cubic, 1 sites); choose one with --phase");
+      "several phases: 1 Mg 2 alloy (hexagonal, 2 sites), 2 Cu (cubic, 1 site); choose one with --phase");
   options.phase = "1";
   EXPECT_THAT(read(two).indexed, ElementsAre(1, 0, 0, 1));
   EXPECT_EQ(warnings, "");
