@@ -18,7 +18,7 @@ build_packages=(g++ cmake ninja-build ccache pkg-config openmpi-bin libopenmpi-d
   librandom123-dev libpugixml-dev libyaml-cpp-dev nlohmann-json3-dev zlib1g-dev python3-h5py
   python3-matplotlib)
 # shellcheck disable=SC2034  # Read by tests/run.sh.
-test_packages=(libgtest-dev libgmock-dev python3-pytest python3-scipy python3-vtk9 git dpkg-dev file)
+test_packages=(libgtest-dev libgmock-dev python3-pytest python3-scipy python3-paraview git dpkg-dev file)
 
 say() { printf '%s: %s\n' "${0##*/}" "$*" >&2; }
 

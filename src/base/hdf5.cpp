@@ -9,12 +9,6 @@
 namespace grainspec::h5 {
 namespace {
 
-/// Errors are ours to report. HDF5's exit handler crashes on a file that failed to close, so it is off.
-void start_library() {
-  [[maybe_unused]] static const bool started = H5dont_atexit() >= 0;
-  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-}
-
 /// The system's message where HDF5 quotes one, else its innermost description.
 std::string last_reason() {
   std::string reason;
@@ -77,6 +71,11 @@ hid_t native_type() {
 
 }  // namespace
 
+void start_library() {
+  [[maybe_unused]] static const bool started = H5dont_atexit() >= 0;
+  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+}
+
 Handle::Handle(hid_t id, const std::string& action) : id_(id) { check(id < 0 ? -1 : 0, action); }
 
 Handle::~Handle() {
@@ -107,7 +106,8 @@ Handle open_file(const Path& path) {
 }
 
 Handle create_file(const Path& path) {
-  return {H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, file_access()), "write " + path.string()};
+  const Handle access = file_access();  // First, since H5F_ACC_TRUNC starts the library.
+  return {H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access), "write " + path.string()};
 }
 
 Handle create_file(const Path& path, MPI_Comm comm) {

@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <new>
 
+#include "grainspec/base/hdf5.hpp"
 #include "grainspec/base/numbers.hpp"
 #include "grainspec/base/petsc_session.hpp"
 
@@ -32,6 +33,7 @@ MpiSession::MpiSession() {
   MPI_Initialized(&running);
   if (running == 0) {
     if (!launcher_rank()) prefer_quick_start();
+    h5::start_library();
     MPI_Init(nullptr, nullptr);
     started_here_ = true;
   }

@@ -55,11 +55,13 @@ void Checkpoint::begin(const Manifest& manifest) const {
     throw Failure("cannot make " + folder_.string() + ": " + std::strerror(errno));
   const File marker(folder_ / marker_name, O_WRONLY | O_CREAT);
   PendingFile pending(folder_ / manifest_name, folder_ / (std::string(pending_prefix) + manifest_name));
-  h5::Handle file = h5::create_file(pending.temporary());
-  write_description(file, checkpoint_format, manifest.description);
-  h5::write<Index>(file, "run", {}, {manifest.run});
-  h5::write<Index>(file, "extends", {}, {manifest.extends ? 1 : 0});
-  file.close();
+  writing(folder_ / manifest_name, [&] {
+    h5::Handle file = h5::create_file(pending.temporary());
+    write_description(file, checkpoint_format, manifest.description);
+    h5::write<Index>(file, "run", {}, {manifest.run});
+    h5::write<Index>(file, "extends", {}, {manifest.extends ? 1 : 0});
+    file.close();
+  });
   pending.commit();
   sync_parent(folder_);
 }

@@ -29,4 +29,14 @@ auto reading(const Path& path, const Read& read) {
   }
 }
 
+/// Calls `write`, and puts the file's name before any failure: HDF5's own messages lack it.
+template <class Write>
+void writing(const Path& path, const Write& write) {
+  try {
+    write();
+  } catch (const Failure& failure) {
+    throw Failure(path.string() + ": " + failure.what());
+  }
+}
+
 }  // namespace grainspec

@@ -2,12 +2,15 @@
 
 #include <algorithm>
 
+#include "ensemble/description_file.hpp"
 #include "grainspec/base/mpi.hpp"
 #include "grainspec/base/numbers.hpp"
 #include "grainspec/lattice/lattice_dataset.hpp"
 
 namespace grainspec {
 namespace {
+
+constexpr Index piece_size = 1 << 17;  ///< Numbers that are moved at once, unless one plane has more.
 
 class FieldWriter {
  public:
@@ -19,7 +22,6 @@ class FieldWriter {
   template <class Value>
   void write(const std::string& name, int components, const Value& value) const {
     using Number = decltype(value(0));
-    constexpr Index piece_size = 1 << 17;
     const Lattice& lattice = medium_.lattice;
     const Slab slab = medium_.slab;
     const h5::Handle type = h5::type_of<Number>();
@@ -63,14 +65,42 @@ void write_fields(const h5::Handle& group, const FieldSlab& slab, MPI_Comm comm)
   if (slab.has_stream) writer.write_parts("psi", dim == 3 ? 3 : 0, slab.fields.stream);
 }
 
+/// H5Ocopy would do, but that it crashes when the disk is full.
+void copy_dataset(hid_t from, const std::string& name, hid_t to) {
+  const std::string action = "copy " + name;
+  const h5::Handle source = h5::open(from, name);
+  const h5::Handle type(H5Dget_type(source), action);
+  const h5::Handle selection(H5Dget_space(source), action);
+  h5::Shape extent = h5::shape_of(source);
+  h5::Handle target = h5::create_dataset(to, name, type, extent);
+  if (extent.size() < 2) throw Failure(name + " has the wrong shape");
+  const std::size_t cut = extent[0] > 1 ? 0 : 1;
+  const hsize_t planes = std::exchange(extent[cut], 1);
+  const hsize_t plane_size = std::max<hsize_t>(1, h5::row_size(extent));
+  const hsize_t planes_at_once = std::max<hsize_t>(1, piece_size / plane_size);
+  std::vector<std::byte> piece(std::min(planes, planes_at_once) * plane_size * H5Tget_size(type));
+  for (h5::Shape start(extent.size(), 0); start[cut] < planes; start[cut] += planes_at_once) {
+    extent[cut] = std::min(planes_at_once, planes - start[cut]);
+    const h5::Handle in_memory(H5Screate_simple(static_cast<int>(extent.size()), extent.data(), nullptr),
+                               action);
+    h5::check(H5Sselect_hyperslab(selection, H5S_SELECT_SET, start.data(), nullptr, extent.data(), nullptr),
+              action);
+    h5::check(H5Dread(source, type, in_memory, selection, H5P_DEFAULT, piece.data()), action);
+    h5::check(H5Dwrite(target, type, in_memory, selection, H5P_DEFAULT, piece.data()), action);
+  }
+  target.close();
+}
+
 }  // namespace
 
 void write_field_file(const Path& path, Index realization, const FieldSlab& slab, MPI_Comm group) {
   const Path temporary = with_suffix(path, ".tmp");
-  h5::Handle file = h5::create_file(temporary, group);
-  write_fields(h5::create_group(file, fields_group(realization)), slab, group);
-  h5::check(H5Fflush(file, H5F_SCOPE_GLOBAL), "write " + temporary.string());  // Syncs on every rank's node.
-  file.close();
+  writing(path, [&] {
+    h5::Handle file = h5::create_file(temporary, group);
+    write_fields(h5::create_group(file, fields_group(realization)), slab, group);
+    h5::check(H5Fflush(file, H5F_SCOPE_GLOBAL), "sync it");  // On every rank's node.
+    file.close();
+  });
   MPI_Barrier(group);
   if (rank_of(group) == 0) rename_durably(temporary, path);
 }
@@ -89,10 +119,11 @@ std::map<Index, StoredFields> stored_fields(const Path& path) {
 }
 
 void copy_fields(const Path& from, Index realization, hid_t to) {
-  if (!h5::exists(to, "fields")) h5::create_group(to, "fields").close();
-  const std::string name = fields_group(realization);
-  h5::check(H5Ocopy(h5::open_file(from), name.c_str(), to, name.c_str(), H5P_DEFAULT, H5P_DEFAULT),
-            "copy " + name + " from " + from.string());
+  const h5::Handle file = h5::open_file(from);
+  const h5::Handle source = h5::open(file, fields_group(realization));
+  const h5::Handle target = h5::create_group(to, fields_group(realization));
+  h5::write_attributes(target, h5::read_attributes(source));
+  for (const std::string& name : h5::children(source)) copy_dataset(source, name, target);
 }
 
 }  // namespace grainspec

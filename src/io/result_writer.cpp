@@ -137,16 +137,19 @@ Index write_result(const Parts& parts, ResultTarget target, const Notify& warn) 
   if (!fields.empty()) parameters["field-direction"] = fields.begin()->second.direction;
 
   PendingFile pending(target.output, target.temporary);
-  h5::Handle file = h5::create_file(pending.temporary());
-  const Index unconverged = write_realizations(file, parts, kept, layout);
-  write_statistics(file, statistics_of(parts), layout);
-  write_edges(file, layout);
-  for (const auto& [index, stored] : fields) copy_fields(stored.file, index, file);
-  if (target.last_words) target.description.origin.merge(target.last_words());
-  write_description(file, result_format, target.description);
-  file.close();
+  Index unconverged = 0;
+  writing(target.output, [&] {
+    h5::Handle file = h5::create_file(pending.temporary());
+    unconverged = write_realizations(file, parts, kept, layout);
+    write_statistics(file, statistics_of(parts), layout);
+    write_edges(file, layout);
+    for (const auto& [index, stored] : fields) copy_fields(stored.file, index, file);
+    if (target.last_words) target.description.origin.merge(target.last_words());
+    write_description(file, result_format, target.description);
+    file.close();
+  });
   pending.commit();
-  update_xdmf(target.output, target.description.lattice());
+  update_xdmf(target.output, target.description.lattice(), warn);
   return unconverged;
 }
 

@@ -67,7 +67,7 @@ Path xdmf_path(const Path& result) {
                                        : Path(result).replace_extension(".xdmf");
 }
 
-void update_xdmf(const Path& result, const Lattice& lattice) {
+void update_xdmf(const Path& result, const Lattice& lattice, const Notify& warn) {
   const Path path = xdmf_path(result);
   const std::string file_name = result.filename().string();
   const std::map<Index, StoredFields> fields = stored_fields(result);
@@ -80,6 +80,8 @@ void update_xdmf(const Path& result, const Lattice& lattice) {
       add(add(add(document, "Xdmf", {{"Version", "2.0"}}), "Domain"), "Grid",
           {{"Name", file_name}, {"GridType", "Collection"}, {"CollectionType", "Temporal"}});
   const h5::Handle file = h5::open_file(result);
+  // Without the "./", a reader trims leading blanks and accented letters off the name.
+  const std::string address = "./" + file_name + ":/";
   for (const auto& entry : fields) {
     const std::string index = std::to_string(entry.first);
     const std::string group = fields_group(entry.first);
@@ -87,11 +89,14 @@ void update_xdmf(const Path& result, const Lattice& lattice) {
         add(series, "Grid", {{"Name", "realization " + index}, {"GridType", "Uniform"}});
     add(grid, "Time", {{"Value", index}});
     add_mesh(grid, lattice);
-    add_arrays(grid, lattice, h5::open(file, group), std::string(file_name).append(":/").append(group) + "/");
+    add_arrays(grid, lattice, h5::open(file, group), address + group + "/");
   }
   std::ostringstream text;
   document.save(text, "  ");
   write_text_file(path, text.str());
+  if (warn && file_name.find_first_of(":|") != file_name.npos)
+    warn("XDMF cannot name a file that has ':' or '|' in its name; to see the fields, copy " + file_name +
+         " to another name with grainspec merge");
 }
 
 }  // namespace grainspec

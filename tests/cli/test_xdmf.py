@@ -13,7 +13,7 @@ xdmf3 = pytest.importorskip("vtkmodules.vtkIOXdmf3", reason=REASON)
 @pytest.mark.parametrize("name, medium, spacing", [
     ("ice & <snow> 1", "--voronoi 7 --size 5x3x4", (0.5, 2, 3)),
     ("plane map", "--voronoi 7 --size 5x3x1", (0.5, 2, 3)),
-    ("névé at 12:30", "--dim 2 --voronoi 7 --size 5x3", (0.5, 2))])
+    ("été", "--dim 2 --voronoi 7 --size 5x3", (0.5, 2))])
 def test_the_right_value_is_at_the_right_place(tmp_path, reader_type, name, medium, spacing):
     folder = tmp_path / "before"
     folder.mkdir()

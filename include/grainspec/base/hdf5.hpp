@@ -14,6 +14,10 @@
 /// HDF5 handles, and whole or partial reads and writes of arrays. Errors become a Failure with HDF5's reason.
 namespace grainspec::h5 {
 
+/// Leaves errors for us to report, and turns off HDF5's clean-up, which crashes on a file that failed to
+/// close. Only a call before MPI_Init turns off the one in MPI_Finalize too. Opening a file calls it.
+void start_library();
+
 /// Sole owner of an HDF5 identifier of any kind.
 class Handle {
  public:
