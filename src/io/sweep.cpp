@@ -77,6 +77,13 @@ std::vector<Material> read_materials(const Table& table, const Notify& notify) {
   return materials;
 }
 
+/// 2.000 among decimal commas may be two thousand, but would pass for two once it is copied.
+void require_plain_numbers(const Table& table) {
+  for (const Table::Row& row : table.rows())
+    for (std::size_t column = 0; column < table.columns(); ++column)
+      if (std::isfinite(parse_real(row.cells[column]).value_or(NAN))) std::ignore = table.real(row, column);
+}
+
 /// The mean of each material's sigma* over the kept realizations.
 struct Swept {
   int dim = 3;
@@ -210,6 +217,7 @@ SweepReport sweep(const SweepRequest& request, const Notify& notify) {
   require_writable(request.output, request.overwrite);
   const Table table(request.materials, material_names());
   const std::vector<Material> materials = read_materials(table, notify);
+  require_plain_numbers(table);
   if (result.kept() < result.realizations())
     notify("only " + std::to_string(result.kept()) + " of " + std::to_string(result.realizations()) +
            " realizations kept their atoms (--keep-atoms), so the means and errors are theirs alone");

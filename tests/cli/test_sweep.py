@@ -116,6 +116,7 @@ def test_copied_text_is_no_formula_and_an_output_can_be_swept_again(result, tmp_
     ("sigma1,sigma2\nnan,1\n", ["line 2"]),
     ("sigma1,sigma3\n2,1\n", ["no column is called sigma2"]),
     ("sigma1,sigma1_im,sigma2\n2,1,1\n", ["not both"]),
+    ("f;sigma1;sigma2\n0,5;2,5;1\n2.000;3;1\n", ["line 3", "2.000"]),
     ("2,1\n3,1\n", ["header"]),
     ("sigma1,sigma2\n", ["in.csv"]),
 ])
