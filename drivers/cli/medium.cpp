@@ -20,7 +20,7 @@ Syntax medium_syntax() {
 }
 
 void print_line(std::string name, const std::string& value) {
-  constexpr std::size_t column = 20;
+  constexpr std::size_t column = 23;
   std::replace(name.begin(), name.end(), '_', ' ');
   name.resize(std::max(column, name.size() + 1), ' ');
   std::cout << name << value << '\n';

@@ -60,11 +60,14 @@ Box box_of(const Lattice& lattice, Slab slab) {
   return box;
 }
 
+Slab first_piece(const Lattice& lattice, Slab slab, Index sites) {
+  return {slab.begin, std::min(slab.begin + std::max<Index>(1, sites / lattice.plane_sites()), slab.end)};
+}
+
 std::vector<Slab> pieces_of(const Lattice& lattice, Slab slab, Index sites) {
-  const Index planes = std::max<Index>(1, sites / lattice.plane_sites());
   std::vector<Slab> pieces;
-  for (Index plane = slab.begin; plane < slab.end; plane += planes)
-    pieces.push_back({plane, std::min(plane + planes, slab.end)});
+  for (; slab.planes() > 0; slab.begin = pieces.back().end)
+    pieces.push_back(first_piece(lattice, slab, sites));
   return pieces;
 }
 

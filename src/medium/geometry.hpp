@@ -22,7 +22,9 @@ struct Box {
 
 [[nodiscard]] Box box_of(const Lattice& lattice, Slab slab);
 
-/// Cuts `slab` into slabs of at most `sites` sites, or of one plane where that has more.
+/// As many of the first planes of `slab` as `sites` sites allow, and at least one.
+[[nodiscard]] Slab first_piece(const Lattice& lattice, Slab slab, Index sites);
+/// Cuts the whole of `slab` into such pieces.
 [[nodiscard]] std::vector<Slab> pieces_of(const Lattice& lattice, Slab slab, Index sites);
 
 /// @throws InputError unless 32 bits can number the entries of a slab's table.

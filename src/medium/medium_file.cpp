@@ -269,13 +269,13 @@ void write_medium_file(MediumSource& source, Index realization, const Path& path
   const Lattice& lattice = source.lattice();
   const std::vector<Vector3> seeds = source.seeds(realization);
   // Each piece draws all the seeds again: it must be large enough to make up for that.
-  const std::vector<Slab> pieces =
-      pieces_of(lattice, slab_of(lattice), std::max(piece_sites, 4 * std::ssize(seeds)));
-  require_room(source, pieces[0], path);
+  const Index sites = std::max(piece_sites, 4 * std::ssize(seeds));
+  require_room(source, first_piece(lattice, slab_of(lattice), sites), path);
   PendingFile pending(path);
   try {
     h5::Handle file = h5::create_file(pending.temporary());
-    for (const Slab piece : pieces) write_sites(file, source, realization, piece);
+    for (const Slab piece : pieces_of(lattice, slab_of(lattice), sites))
+      write_sites(file, source, realization, piece);
     if (!seeds.empty())
       h5::write(
           file, "seeds", {seeds.size(), static_cast<hsize_t>(lattice.dim)},

@@ -19,7 +19,7 @@ std::vector<To> slab_values(const std::vector<From>& values, const Lattice& latt
 
 /// One piece from the middle of the lattice.
 Slab sample_of(const Lattice& lattice) {
-  const Index planes = std::clamp<Index>(piece_sites / 4 / lattice.plane_sites(), 1, lattice.planes());
+  const Index planes = first_piece(lattice, slab_of(lattice), piece_sites / 4).planes();
   const Index begin = (lattice.planes() - planes) / 2;
   return {begin, begin + planes};
 }
