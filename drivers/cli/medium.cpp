@@ -1,6 +1,7 @@
 #include <iostream>
 
 #include "medium_options.hpp"
+#include "run_options.hpp"
 
 namespace grainspec::cli {
 namespace {
@@ -13,10 +14,21 @@ Syntax medium_syntax() {
        {"Output",
         {{"output", "FILE", "The medium file to write."},
          {"overwrite", "", "Replace it if it exists."},
-         {"config", "FILE", "Take further options from an INI file; the command line wins."},
+         {"config", "FILE", "Take the medium options of an INI file for run; the command line wins."},
          {"quiet", "", "Print no summary."}}}},
       "  grainspec medium --voronoi 200 --size 64 --orientations watson --concentration 5 --output m.h5\n"
       "  grainspec medium --input scan.ang --frame edax2 --crop 0:256,0:256 --output scan.h5\n"};
+}
+
+Arguments without_config(const Arguments& arguments) {
+  Arguments kept;
+  for (std::size_t i = 0; i < arguments.size(); ++i) {
+    if (arguments[i] == "--config")
+      ++i;
+    else if (!arguments[i].starts_with("--config="))
+      kept.push_back(arguments[i]);
+  }
+  return kept;
 }
 
 void print_line(std::string name, const std::string& value) {
@@ -30,15 +42,17 @@ void print_line(std::string name, const std::string& value) {
 
 int medium_command(const Arguments& arguments) {
   const Syntax syntax = medium_syntax();
-  const Options options(syntax, arguments);
+  // The output named in a run's file is that run's result, which a medium must not replace.
+  const Options options(syntax, without_config(arguments));
   if (options.wants_help()) {
     std::cout << help(syntax);
     return status::done;
   }
-  MediumOptions medium = read_medium_options(options);
+  const Options with_config(run_syntax(), arguments);
+  MediumOptions medium = read_medium_options(with_config);
   const Path output = options.required("output");
   require_writable(output, options.has("overwrite"));
-  if (const auto config = options.text("config")) require_distinct(output, *config);
+  if (const auto config = with_config.text("config")) require_distinct(output, *config);
   medium.realizations = 1;
   MediumSource source(medium, [](const std::string& warning) { tell("warning: " + warning); });
   for (const Path& input : source.files()) require_distinct(output, input);

@@ -127,7 +127,7 @@ struct MediumSource::State {
       stored = hold_map(read_map(options.input, map, warn));
       stored->corner = map.crop.begin;
       record_angle_options();
-      parameters["phase"] = map.phase;
+      if (!map.phase.empty()) parameters["phase"] = map.phase;
       parameters["max-fill"] = map.max_fill;
       if (!map.material_file.empty()) parameters["material-file"] = map.material_file.string();
     }
@@ -214,7 +214,7 @@ struct MediumSource::State {
     }
     record_angle_options();
     parameters["orientations"] = name;
-    parameters["orientation-columns"] = options.orientation_columns;
+    if (!options.orientation_columns.empty()) parameters["orientation-columns"] = options.orientation_columns;
     facts["orientations"] =
         "drawn from a table of " + std::to_string(table.axes.size()) + ": " + table.convention;
     law = table_law(std::move(table.axes), std::move(table.weights));

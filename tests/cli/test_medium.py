@@ -108,7 +108,8 @@ def test_a_crop_keeps_labels_and_spacing(crop, cut, tmp_path):
     for name, whole in ("axis", axis), ("grain", grain), ("indexed", indexed):
         assert np.array_equal(made[name], whole[cut])
     assert made["spacing"] == [3, 2, 1] and made["medium"]["input_filled"] == np.sum(~indexed[cut])
-    assert made["parameters"]["input-checksum"] == f"crc32:{zlib.crc32((tmp_path / 'in.h5').read_bytes()):08x}"
+    checksum = zlib.crc32((tmp_path / "in.h5").read_bytes())
+    assert made["parameters"]["input-checksum"] == f"crc32:{checksum:08x}"
     assert medium("--input in.h5 --spacing 7")["spacing"] == [7, 7, 7]
 
 
@@ -149,6 +150,39 @@ def test_the_titanium_map_keeps_its_texture_or_only_its_grains():
     assert mean_outer(redrawn["axis"])[0, 0] > 0.99 and 10 < redrawn["grain"].max() < 10000
 
 
+def solve(*words, **options):
+    grainspec("run --output result.h5 --overwrite --bins 0 --sigma1 20 --sigma2 1", *words, **options)
+    with h5py.File("result.h5") as file:
+        return file["realizations/sigma"][-1].real
+
+
+def test_the_written_medium_is_the_one_that_run_solves(tmp_path):
+    (tmp_path / "run.ini").write_text("voronoi = 9\nsize = 12x11x10\nspacing = 1,2,0.5\nseed = 3\n"
+                                      "orientations = rotations\nmethod = lanczos\noutput = result.h5\n")
+    third = solve("--config run.ini --realizations 3")
+    assert "--output is required" in refusal("medium --config run.ini --overwrite")
+    medium("--config=run.ini --first 2")
+    assert np.array_equal(solve("--input out.h5 --method lanczos"), third)
+    np.testing.assert_allclose(solve("--input out.h5 --method lanczos --group-size 3", ranks=3), third,
+                               atol=1e-8)
+
+
+def test_a_bad_axis_in_one_slab_stops_every_rank(tmp_path):
+    save(axis=with_site(0))
+    assert "x=3, y=1, z=2 is zero" in refusal("run --input in.h5 --group-size 3 --output r.h5", ranks=3)
+    assert [path.name for path in tmp_path.iterdir()] == ["in.h5"]
+
+
+@needs_samples
+def test_the_titanium_map_solves_within_its_bounds_as_its_medium_file_does():
+    sigma = solve("--input", SAMPLES / "ang/ti64_8col.ang")
+    mean = mean_outer(medium("--input", SAMPLES / "ang/ti64_8col.ang")["axis"])
+    assert np.array_equal(solve("--input out.h5"), sigma)
+    held_at_the_edges = solve("--input out.h5 --boundary dirichlet")
+    ascending = np.linalg.inv(np.eye(3) - 0.95 * mean), sigma, held_at_the_edges, np.eye(3) + 19 * mean
+    assert np.linalg.eigvalsh(np.diff(ascending, axis=0)).min() > 0
+
+
 @needs_samples
 def test_the_summary_says_that_a_filled_void_conducts():
     done = grainspec("medium --output o.h5 --max-fill 1 --input", SAMPLES / "tesr/v21_voids.tesr")
@@ -158,15 +192,18 @@ def test_the_summary_says_that_a_filled_void_conducts():
 @pytest.mark.parametrize("words, cause", [
     ("--grains 0", "positive"), ("--grain-size 4x-1x4", "positive"), ("--grains 2x2x2x2", "NXxNYxNZ"),
     ("--grains 3x4", "--dim 2"), ("--dim 2 --grains 3x4x5", "contradict"), ("--dim 1", "--dim"),
-    ("--grains 99999999999999999999", "overflow"), ("--grains 4294967296 --grain-size 4294967296", "overflow"),
+    ("--grains 99999999999999999999", "overflow"),
+    ("--grains 4294967296 --grain-size 4294967296", "overflow"),
     ("--grains 1000000", "overflow"), ("--grains 250000x250000x1", "memory"), ("--grain 3", "--grains?"),
     ("--voronoi 5", "--size"), ("--size 5", "--voronoi"), ("--voronoi 5 --size 9 --grains 2", "contradict"),
     ("--voronoi 1000001 --size 200", "1000000"), ("--voronoi 9 --size 2", "more grains"),
     ("--input a --grains 2", "contradict"), ("--input a --voronoi 2", "contradict"), ("--input a", "No such"),
     ("--spacing 1,2", "3 directions"), ("--spacing 0", "positive"), ("--spacing 1,nan,1", "finite"),
     ("--orientations unifrom", "did you mean uniform?"), ("--concentration 3", "watson"),
-    ("--orientations watson --concentration -1001", "1000"), ("--orientations watson --texture-axis 0,0,0", "zero"),
-    ("--orientations watson --dim 2 --texture-axis 0,0,1", "xy plane"), ("--orientation-columns x,y,z", "FILE"),
+    ("--orientations watson --concentration -1001", "1000"),
+    ("--orientations watson --texture-axis 0,0,0", "zero"),
+    ("--orientations watson --dim 2 --texture-axis 0,0,1", "xy plane"),
+    ("--orientation-columns x,y,z", "FILE"),
     ("--phase 1", "--input"), ("--frame edax1", "--input"), ("--input a --crop 3:1,0:4", "--crop"),
     ("--input a --max-fill 20", "fraction"), ("--seed -1", "--seed"), ("--realizations 0", "--realizations"),
     ("--first 9223372036854775807", "overflow"), ("--grains 250x250x100000000", "disk"),
