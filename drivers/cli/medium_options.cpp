@@ -58,7 +58,7 @@ std::optional<Vector3> read_direction(const Options& options, const std::string&
 }
 
 Path read_path(const Options& options, const std::string& name) {
-  if (options.text(name) == "") throw InputError("--" + name + " needs the name of a file");
+  if (options.text(name) == "") throw InputError("--" + name + " needs a value");
   return options.text(name).value_or("");
 }
 
