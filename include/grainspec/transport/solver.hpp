@@ -26,11 +26,11 @@ enum class Method { automatic, exact, lanczos };
 
 struct SolverOptions {
   Method method = Method::automatic;
-  Discretisation discretisation;
+  Discretisation discretisation{};
   std::vector<MeasureKind> measures{MeasureKind::mu};
-  double tolerance = 1e-10;  ///< On the error bound of sigma*, relative to its largest entry.
-  int bins = 50;             ///< 0 for no histogram.
-  std::optional<int> steps;  ///< Fewest block Lanczos steps. By default 4 a bin, and at least 5.
+  double tolerance = 1e-10;    ///< On the error bound of sigma*, relative to its largest entry.
+  int bins = 50;               ///< 0 for no histogram.
+  std::optional<int> steps{};  ///< Fewest block Lanczos steps. By default 4 a bin, and at least 5.
   int max_steps = 5000;
   FftPlan fft_plan = FftPlan::estimate;
 };

@@ -1,0 +1,77 @@
+#include "process.hpp"
+
+#include <fcntl.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <fstream>
+#include <iterator>
+#include <sstream>
+#include <thread>
+#include <utility>
+
+namespace grainspec::benchmark {
+namespace {
+
+std::vector<char*> pointers(Words& words) {
+  std::vector<char*> list(words.size() + 1);
+  std::transform(words.begin(), words.end(), list.begin(), [](std::string& word) { return word.data(); });
+  return list;
+}
+
+}  // namespace
+
+Process::Process(const Settings& settings, int ranks, const Words& command) : name_(command.front()) {
+  static int started = 0;
+  log_ = settings.scratch / ("log-" + std::to_string(++started));
+  Words words;
+  if (ranks > 0) words = {settings.launcher, "-n", std::to_string(ranks)};
+  if (ranks > 0 && geteuid() == 0) words.emplace_back("--allow-run-as-root");
+  if (ranks > 0 && (ranks > 2 || std::thread::hardware_concurrency() < 4))
+    words.emplace_back("--oversubscribe");
+  words.insert(words.end(), command.begin(), command.end());
+  Words environment = settings.environment;
+  const std::vector<char*> arguments = pointers(words), variables = pointers(environment);
+  const File log(log_, O_WRONLY | O_CREAT);
+  id_ = fork();
+  if (id_ < 0) throw Failure("cannot start " + name_);
+  if (id_ > 0) return;
+  dup2(log.descriptor(), STDOUT_FILENO);
+  dup2(log.descriptor(), STDERR_FILENO);
+  execvpe(arguments[0], arguments.data(), variables.data());
+  perror(arguments[0]);
+  _exit(EXIT_FAILURE);
+}
+
+Process::~Process() {
+  if (id_ > 0 && kill(id_, SIGTERM) == 0) waitpid(id_, nullptr, 0);
+}
+
+std::string Process::wait() {
+  constexpr std::size_t shown = 400;
+  int status = 0;
+  rusage usage{};
+  const bool succeeded = wait4(std::exchange(id_, 0), &status, 0, &usage) > 0 && status == 0;
+  peak_bytes_ = 1024 * static_cast<double>(usage.ru_maxrss);
+  std::ifstream log(log_);
+  std::string output(std::istreambuf_iterator<char>(log), {});
+  if (!succeeded)
+    throw Failure(name_ + " failed: " + output.substr(output.size() - std::min(output.size(), shown)));
+  return output;
+}
+
+Words grainspec_command(const Settings& settings, const std::string& verb, const std::string& options,
+                        const Path& output) {
+  Words words{settings.program, verb, "--output", output, "--overwrite"};
+  std::istringstream text(options);
+  words.insert(words.end(), std::istream_iterator<std::string>(text), {});
+  return words;
+}
+
+double process_seconds(const Settings& settings, int ranks, const Words& command) {
+  return seconds_of([&] { Process(settings, ranks, command).wait(); });
+}
+
+}  // namespace grainspec::benchmark

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include "benchmark.hpp"
+
+namespace grainspec::benchmark {
+
+using Words = std::vector<std::string>;
+
+/// A child process. Its output goes to a file in the scratch folder.
+class Process {
+ public:
+  /// @param ranks 0 to run without the launcher.
+  Process(const Settings& settings, int ranks, const Words& command);
+  Process(const Process&) = delete;
+  Process& operator=(const Process&) = delete;
+  ~Process();
+
+  /// Returns its output. @throws Failure, with the end of that, unless it succeeded.
+  std::string wait();
+  /// After wait(): the most that it, or one of its children, had resident.
+  [[nodiscard]] double peak_bytes() const { return peak_bytes_; }
+
+ private:
+  Path log_;
+  std::string name_;
+  pid_t id_ = 0;
+  double peak_bytes_ = 0;
+};
+
+/// `grainspec VERB OPTIONS --output FILE --overwrite`, where `options` is cut at its blanks.
+[[nodiscard]] Words grainspec_command(const Settings& settings, const std::string& verb,
+                                      const std::string& options, const Path& output);
+
+/// The wall time of one whole process.
+[[nodiscard]] double process_seconds(const Settings& settings, int ranks, const Words& command);
+
+}  // namespace grainspec::benchmark
