@@ -53,6 +53,13 @@ template <class P>
   return total;
 }
 
+template <class P>
+[[nodiscard]] GRAINSPEC_INLINE inline P square_root(P pack) {
+  for (unsigned lane = 0; lane < sizeof pack / sizeof(double); ++lane)
+    pack[lane] = __builtin_sqrt(pack[lane]);
+  return pack;
+}
+
 #ifdef __x86_64__
 template <class Kernel>
 __attribute__((target("avx2,fma"))) void run_avx2(Kernel kernel) {

@@ -1,11 +1,12 @@
-// Divide and conquer. T = L L^T is the sum of l l^T over the columns l of L, and block column j, which is
-// alpha_j^T over beta_(j+1), touches only blocks j and j + 1. Without it T falls into two halves, which dim
-// rank-one updates join again. These need only the eigenvectors' entries in the blocks at the ends of each
-// half.
+// T is block tridiagonal. Rotations within the blocks make it a band matrix, further ones make it
+// tridiagonal, and Cuppen's divide and conquer finds that matrix's eigenpairs. Only a few rows of the
+// eigenvectors are ever formed.
 #include "spectral/ritz.hpp"
 
 #include <limits>
 #include <utility>
+
+#include "spectral/tridiagonal.hpp"
 
 namespace grainspec {
 namespace {
@@ -86,69 +87,91 @@ class Updater {
   std::vector<Eigenpair> coupled_, deflated_;
 };
 
-/// The rows of a pair come in three groups of dim.
-enum class Group { first_block, last_block, updates };
+/// An orthogonal Q for which Q block is upper triangular.
+RealTensor triangulator(RealTensor block, int dim) {
+  RealTensor product = RealTensor::identity(dim);
+  for (int column = 0; column < dim; ++column)
+    for (int row = column + 1; row < dim; ++row) {
+      if (std::abs(block(row, column)) < std::numeric_limits<double>::min()) continue;
+      const double length = std::hypot(block(column, column), block(row, column));
+      RealTensor rotation = RealTensor::identity(dim);
+      rotation(row, row) = rotation(column, column) = block(column, column) / length;
+      rotation(column, row) = block(row, column) / length;
+      rotation(row, column) = -rotation(column, row);
+      block = rotation * block;
+      product = rotation * product;
+    }
+  return product;
+}
 
+/// T, in bases of its blocks that leave it the half bandwidth dim, with the rows for amplitudes and
+/// residuals.
+std::vector<BandColumn> band_of(const Recurrence& recurrence) {
+  const int dim = recurrence.dim, steps = recurrence.steps();
+  std::vector<BandColumn> columns(static_cast<std::size_t>(dim) * steps);
+  RealTensor basis = RealTensor::identity(dim), beta;
+  for (int j = 0; j < steps; ++j) {
+    const RealTensor alpha = recurrence.alpha[j] * transpose(basis);
+    const RealTensor diagonal = transpose(alpha) * alpha + beta * transpose(beta);
+    basis = triangulator(recurrence.beta[j + 1] * alpha, dim);
+    beta = basis * recurrence.beta[j + 1];
+    const RealTensor coupling = beta * alpha;
+    for (int k = 0; k < dim; ++k) {
+      BandColumn& column = columns[dim * j + k];
+      for (int i = k; i < dim; ++i) column.entries[i - k] = diagonal(i, k);
+      if (j == 0)
+        for (int i = 0; i < dim; ++i) column.rows[i] = recurrence.beta[0](k, i);
+      for (int i = 0; i <= k; ++i)
+        (j + 1 < steps ? column.entries[dim + i - k] : column.rows[dim + i]) = coupling(i, k);
+    }
+  }
+  return columns;
+}
+
+/// A tridiagonal matrix is two halves plus z z^T, where z has an entry on either side of the cut. So after
+/// the rows that are asked for, the pairs of each part carry their eigenvectors' first and last entries.
 class DivideAndConquer {
  public:
-  explicit DivideAndConquer(const Recurrence& recurrence)
-      : recurrence_(recurrence), dim_(recurrence.dim), updater_(recurrence.dim * recurrence.steps()) {}
+  DivideAndConquer(int size, int rows)
+      : first_(rows), last_(rows + 1), z_(rows + 2), size_(size), updater_(size) {}
 
-  /// The eigenpairs of the part of T that the columns of L within blocks begin ... end - 1 make up.
-  void solve(std::span<Eigenpair> pairs, int begin, int end) {
-    if (end - begin == 1) return solve_block(pairs, begin);
-    const int cut = (begin + end) / 2, middle = dim_ * (cut - begin);
-    solve(pairs.first(middle), begin, cut);
-    solve(pairs.subspan(middle), cut, end);
-    for (Eigenpair& pair : pairs.first(middle))
-      move_to_updates(pair, Group::last_block, recurrence_.alpha[cut - 1]);
-    const RealTensor beta = transpose(recurrence_.beta[cut]);
-    for (Eigenpair& pair : pairs.subspan(middle)) move_to_updates(pair, Group::first_block, beta);
-    updater_.merge(pairs, middle);
-    apply_updates(pairs);
+  void solve(std::span<BandColumn> columns, std::span<Eigenpair> pairs) {
+    if (columns.size() == 1) {
+      pairs[0].value = columns[0].entries[0];
+      std::copy_n(columns[0].rows.begin(), first_, pairs[0].rows.begin());
+      pairs[0].rows[first_] = pairs[0].rows[last_] = 1;
+      return;
+    }
+    const int cut = static_cast<int>(columns.size() / 2);
+    const double coupling = columns[cut - 1].entries[1];
+    columns[cut - 1].entries[0] -= std::abs(coupling);
+    columns[cut].entries[0] -= std::abs(coupling);
+    solve(columns.first(cut), pairs.first(cut));
+    solve(columns.subspan(cut), pairs.subspan(cut));
+
+    const int z_row = std::ssize(pairs) == size_ ? first_ : z_;  // The whole matrix is joined to nothing.
+    const double z = std::sqrt(std::abs(coupling));
+    for (Eigenpair& pair : pairs.first(cut)) pair.rows[z_row] = z * std::exchange(pair.rows[last_], 0);
+    for (Eigenpair& pair : pairs.subspan(cut))
+      pair.rows[z_row] = std::copysign(z, coupling) * std::exchange(pair.rows[first_], 0);
+    updater_.merge(pairs, cut);
+    updater_.add(pairs, z_row);
   }
 
  private:
-  /// A block by itself is zero, but for the last one, which holds all of L's last block column.
-  void solve_block(std::span<Eigenpair> pairs, int block) {
-    const bool last = block + 1 == recurrence_.steps();
-    const RealTensor identity = RealTensor::identity(dim_);
-    const RealTensor front = block == 0 ? transpose(recurrence_.beta[0]) : identity;
-    const RealTensor back = last ? recurrence_.beta[block + 1] * recurrence_.alpha[block] : identity;
-    for (int k = 0; k < dim_; ++k)
-      for (int i = 0; i < dim_; ++i) {
-        rows(pairs[k], Group::first_block)[i] = front(i, k);
-        rows(pairs[k], Group::last_block)[i] = back(i, k);
-        rows(pairs[k], Group::updates)[i] = recurrence_.alpha[block](i, k);
-      }
-    if (last) apply_updates(pairs);
-  }
-
-  /// The rows beside a cut give the updates, and the joined part's eigenvector is zero at its other half's
-  /// end.
-  void move_to_updates(Eigenpair& pair, Group group, const RealTensor& block) const {
-    Vector3 entries{};
-    for (int k = 0; k < dim_; ++k) entries[k] = std::exchange(rows(pair, group)[k], 0);
-    for (int i = 0; i < dim_; ++i)
-      rows(pair, Group::updates)[i] = dot({block(i, 0), block(i, 1), block(i, 2)}, entries);
-  }
-
-  void apply_updates(std::span<Eigenpair> pairs) {
-    for (int row = 3 * dim_ - 1; row >= 2 * dim_; --row) updater_.add(pairs, row);
-  }
-
-  double* rows(Eigenpair& pair, Group group) const { return &pair.rows[static_cast<int>(group) * dim_]; }
-
-  const Recurrence& recurrence_;
-  int dim_;
+  int first_, last_, z_;  ///< Numbers of rows.
+  int size_;
   Updater updater_;
 };
 
 }  // namespace
 
 std::vector<Eigenpair> ritz_pairs(const Recurrence& recurrence) {
-  std::vector<Eigenpair> pairs(recurrence.dim * recurrence.steps());
-  if (!pairs.empty()) DivideAndConquer(recurrence).solve(pairs, 0, recurrence.steps());
+  std::vector<BandColumn> columns = band_of(recurrence);
+  if (columns.empty()) return {};
+  make_tridiagonal(columns, recurrence.dim);
+  std::vector<Eigenpair> pairs(columns.size());
+  DivideAndConquer(static_cast<int>(pairs.size()), 2 * recurrence.dim).solve(columns, pairs);
   return pairs;
 }
 

@@ -20,9 +20,9 @@ class SecularSolver {
   /// Work space for up to `capacity` eigenpairs.
   explicit SecularSolver(int capacity);
 
-  /// Replaces the eigenpairs of diag(d) by those of diag(d) + z z^T, where z is row number `carried` (4 to
-  /// 8). The rows before it are carried over. The matrix must be deflated and of norm about 1 or less: d
-  /// ascends in steps above rounding, and no z_j is negligible.
+  /// Replaces the eigenpairs of diag(d) by those of diag(d) + z z^T, where z is row number `carried`, which
+  /// is 4, 6 or 8. The rows before it are carried over. The matrix must be deflated and of norm about 1 or
+  /// less: d ascends in steps above rounding, and no z_j is negligible.
   /// @throws Failure if a root is not found.
   void solve(std::span<Eigenpair> pairs, int carried);
 

@@ -1,46 +1,11 @@
-#include <algorithm>
-#include <cmath>
-#include <limits>
-#include <numeric>
-
-#include "base/simd.hpp"
 #include "grainspec/base/error.hpp"
 #include "spectral/secular.hpp"
+#include "spectral/secular_equation.hpp"
 
 namespace grainspec {
 namespace {
 
-using simd::load;
-using simd::Pack;
-using simd::store;
-
-constexpr double epsilon = std::numeric_limits<double>::epsilon();
-
-/// Root i lies between poles i and i + 1. It is held as an offset from the nearer one, its origin, so that
-/// its distance to every pole is known to full relative accuracy. The arrays are padded with weightless
-/// poles.
-struct Equation {
-  static constexpr int arrays = 6;
-  int size;
-  double* pole;
-  double* weight;  ///< z^2
-  double* gap;     ///< From pole i to the next.
-  double* origin;
-  double* offset;
-  double* fitted;  ///< The weights for which the computed roots are exact.
-  int* open;       ///< The roots that have not converged, ascending.
-};
-
-template <class P>
-GRAINSPEC_INLINE inline P magnitude(const P& x) {
-  return x < 0 ? -x : x;
-}
-
-template <int W>
-GRAINSPEC_INLINE inline Pack<W> square_root(Pack<W> x) {
-  for (int lane = 0; lane < W; ++lane) x[lane] = __builtin_sqrt(x[lane]);
-  return x;
-}
+using namespace secular;
 
 template <int W>
 GRAINSPEC_INLINE inline Pack<W> gather(const double* from, const int* indices) {
@@ -79,12 +44,12 @@ GRAINSPEC_INLINE inline Reciprocals<W> reciprocals(const double* poles, const Pa
 }
 
 template <int W>
-GRAINSPEC_INLINE inline Sums<W> sum_poles(const Equation& equation, const int* roots, const Pack<W>& origin,
-                                          const Pack<W>& offset) {
+GRAINSPEC_INLINE inline Sums<W> sum_poles(const Equation& equation, const Neighbourhood& around,
+                                          const int* roots, const Pack<W>& origin, const Pack<W>& offset) {
   const double *pole = equation.pole, *weight = equation.weight;
   const Pack<W> lower = gather<W>(pole, roots), upper = gather<W>(pole + 1, roots);
   Sums<W> sums;
-  int j = 0;
+  int j = around.near_begin;
   for (; j + 1 < roots[0]; j += 2) {
     const auto [even, odd] = reciprocals<W>(pole + j, origin, offset);
     sums.add(weight[j] * even, even, weight[j + 1] * odd, odd);
@@ -99,11 +64,22 @@ GRAINSPEC_INLINE inline Sums<W> sum_poles(const Equation& equation, const int* r
     sums.absolute += magnitude(even_term) + magnitude(odd_term);
   }
   sums.absolute -= sums.first;
-  for (; j < equation.size; j += 2) {
+  for (; j < around.near_end; j += 2) {
     const auto [even, odd] = reciprocals<W>(pole + j, origin, offset);
     sums.add(weight[j] * even, even, weight[j + 1] * odd, odd);
   }
-  sums.absolute += sums.first;
+  sums.absolute += sums.first + around.absolute;
+
+  const Pack<W> u = ((origin - around.centre) + offset) * around.inverse_radius;
+  Pack<W> value{}, slope{}, curvature{};
+  for (int n = around.terms - 1; n >= 0; --n) {
+    curvature = curvature * u + slope;
+    slope = slope * u + value;
+    value = value * u + around.series[n];
+  }
+  sums.first += value;
+  sums.second += slope * around.inverse_radius;
+  sums.third += curvature * (around.inverse_radius * around.inverse_radius);
   return sums;
 }
 
@@ -111,11 +87,11 @@ GRAINSPEC_INLINE inline Sums<W> sum_poles(const Equation& equation, const int* r
 /// the poles beside the root that matches f, f' and f'', and converges monotonically and cubically. Appends
 /// the roots that need another step to `open`, and returns its new end.
 template <int W>
-GRAINSPEC_INLINE inline int* improve(const Equation& equation, const int* roots, int count, int sweep,
-                                     int* open) {
+GRAINSPEC_INLINE inline int* improve(const Equation& equation, const Neighbourhood& around, const int* roots,
+                                     int count, int sweep, int* open) {
   using P = Pack<W>;
   P origin = gather<W>(equation.origin, roots), offset = gather<W>(equation.offset, roots);
-  const Sums<W> sums = sum_poles<W>(equation, roots, origin, offset);
+  const Sums<W> sums = sum_poles<W>(equation, around, roots, origin, offset);
 
   const P gap = gather<W>(equation.gap, roots);
   const P a = offset > 0 ? -offset : -gap - offset, b = offset > 0 ? gap - offset : -offset;
@@ -124,7 +100,7 @@ GRAINSPEC_INLINE inline int* improve(const Equation& equation, const int* roots,
   const P quadratic = rest - (a + b) * sums.second + ab * sums.third;
   const P linear = (a + b) * rest - ab * sums.second + lower + upper;
   const P constant = ab * rest + lower * b + upper * a;  // a b f
-  const P root = square_root<W>(magnitude(linear * linear - 4 * quadratic * constant));
+  const P root = simd::square_root(magnitude(linear * linear - 4 * quadratic * constant));
   const P step = (linear > 0 ? 2 * constant : linear - root) / (linear > 0 ? linear + root : 2 * quadratic);
 
   if (sweep == 0) {
@@ -154,19 +130,33 @@ GRAINSPEC_INLINE inline int* improve(const Equation& equation, const int* roots,
   return open;
 }
 
-/// False if some root did not converge.
+/// Roots begin ... end - 1. False if one of them did not converge.
 template <int W>
-GRAINSPEC_INLINE inline bool find_roots(const Equation& equation) {
+GRAINSPEC_INLINE inline bool find_run(const Equation& equation, int begin, int end) {
   constexpr int most_sweeps = 100;
-  int count = equation.size;
+  Neighbourhood around;
+  survey<W>(equation, begin, end, around);
+  int count = end - begin;
+  for (int k = 0; k < count; ++k) equation.open[k] = begin + k;
   for (int sweep = 0; count > 0 && sweep < most_sweeps; ++sweep) {
     std::fill_n(equation.open + count, W, equation.open[count - 1]);
     int* open = equation.open;
     for (int k = 0; k < count; k += W)
-      open = improve<W>(equation, equation.open + k, std::min(W, count - k), sweep, open);
+      open = improve<W>(equation, around, equation.open + k, std::min(W, count - k), sweep, open);
     count = static_cast<int>(open - equation.open);
   }
   return count == 0;
+}
+
+template <int W>
+GRAINSPEC_INLINE inline bool find_roots(const Equation& equation) {
+  constexpr int usual_run = 16, too_few_for_series = 64;
+  bool found = true;
+  // The last root's interval is wide, so that no pole is far from it: its run is kept short.
+  for (int end = equation.size, run = end <= too_few_for_series ? end : W; end > 0;
+       end -= run, run = usual_run)
+    found &= find_run<W>(equation, std::max(end - run, 0), end);
+  return found;
 }
 
 /// Gu and Eisenstat's weights, prod_i (root_i - d_j) / prod_(i != j) (d_i - d_j). With them the eigenvectors
@@ -175,15 +165,29 @@ GRAINSPEC_INLINE inline bool find_roots(const Equation& equation) {
 template <int W>
 GRAINSPEC_INLINE inline void fit_weights(const Equation& equation) {
   constexpr int run = simd::widest;
+  // Measured from the end of its interval that faces d_j, a root's distance to d_j is a sum without
+  // cancellation.
+  double *from_lower = equation.terms, *from_upper = equation.ratios;
+  for (int i = 0; i < equation.size; i += W) {
+    const Pack<W> offset = load<W>(equation.offset + i), gap = load<W>(equation.gap + i);
+    store(from_lower + i, offset > 0 ? offset : offset + gap);
+    store(from_upper + i, offset > 0 ? offset - gap : offset);
+  }
   for (int j = 0; j < equation.size; j += W) {
     const Pack<W> pole = load<W>(equation.pole + j), one = Pack<W>{} + 1;
     Pack<W> product = one;
     for (int start = 0; start < equation.size; start += run) {
+      const double* poles = equation.pole + start;
       Pack<W> above = one, below = one;
-      if (start + run <= equation.size && start / run != j / run) {
-        for (int i = start; i < start + run; ++i) {
-          above *= (equation.origin[i] - pole) + equation.offset[i];
-          below *= equation.pole[i] - pole;
+      if (start + run <= j) {
+        for (int i = 0; i < run; ++i) {
+          above *= (poles[i + 1] - pole) + from_upper[start + i];
+          below *= poles[i] - pole;
+        }
+      } else if (start > j && start + run <= equation.size) {
+        for (int i = 0; i < run; ++i) {
+          above *= (poles[i] - pole) + from_lower[start + i];
+          below *= poles[i] - pole;
         }
       } else {
         for (int i = start; i < std::min(start + run, equation.size); ++i) {
@@ -197,23 +201,23 @@ GRAINSPEC_INLINE inline void fit_weights(const Equation& equation) {
   }
 }
 
-/// Eigenvector i has the entries z_j / (d_j - root_i), normalised. `scaled` holds z_j times the rows of pair
-/// j.
+/// Eigenvector i has the entries z_j / (d_j - root_i), normalised.
 template <int W, int Rows>
-GRAINSPEC_INLINE inline void carry_rows(const Equation& equation, double* scaled, Eigenpair* pairs) {
+GRAINSPEC_INLINE inline void carry_rows(const Equation& equation, double* old_rows, Eigenpair* pairs) {
+  double* z = equation.terms;
   for (int j = 0; j < equation.size; ++j) {
-    const double z = std::copysign(std::sqrt(equation.fitted[j]), pairs[j].rows[Rows]);
-    for (int row = 0; row < Rows; ++row) scaled[Rows * j + row] = z * pairs[j].rows[row];
+    z[j] = std::copysign(std::sqrt(equation.fitted[j]), pairs[j].rows[Rows]);
+    for (int row = 0; row < Rows; ++row) old_rows[Rows * j + row] = pairs[j].rows[row];
   }
   for (int i = 0; i < equation.size; i += W) {
-    const Pack<W> origin = load<W>(equation.origin + i), offset = load<W>(equation.offset + i);
     Pack<W> rows[Rows] = {}, norm{};
+    const Pack<W> origin = load<W>(equation.origin + i), offset = load<W>(equation.offset + i);
     for (int j = 0; j < equation.size; ++j) {
-      const Pack<W> reciprocal = 1.0 / ((equation.pole[j] - origin) - offset);
-      norm += equation.fitted[j] * reciprocal * reciprocal;
-      for (int row = 0; row < Rows; ++row) rows[row] += scaled[Rows * j + row] * reciprocal;
+      const Pack<W> entry = z[j] / ((equation.pole[j] - origin) - offset);
+      norm += entry * entry;
+      for (int row = 0; row < Rows; ++row) rows[row] += old_rows[Rows * j + row] * entry;
     }
-    const Pack<W> factor = 1.0 / square_root<W>(norm);
+    const Pack<W> factor = 1.0 / simd::square_root(norm);
     double results[Rows][W];
     for (int row = 0; row < Rows; ++row) store(results[row], factor * rows[row]);
     for (int lane = 0; lane < std::min(W, equation.size - i); ++lane) {
@@ -233,7 +237,6 @@ void start(const Equation& equation, std::span<const Eigenpair> pairs, int z_row
     equation.gap[j] =
         j + 1 < size ? pairs[j + 1].value - pairs[j].value : 2 * total;  // The last root is within |z|^2.
     equation.offset[j] = equation.gap[j] / 2;
-    equation.open[j] = j;
   }
   const double far_away = pairs.back().value + 2 * total + 1;
   for (int j = size; j < size + simd::widest; ++j) {
@@ -258,18 +261,18 @@ void SecularSolver::solve(std::span<Eigenpair> pairs, int carried) {
                           array(3),
                           array(4),
                           array(5),
+                          array(6),
+                          array(7),
                           open_roots_.data()};
   start(equation, pairs, carried);
 
   bool found = false;
-  simd::run([=, &found, scaled = array(Equation::arrays)]<int W>() GRAINSPEC_INLINE {
+  simd::run([=, &found, old_rows = array(Equation::arrays)]<int W>() GRAINSPEC_INLINE {
     found = find_roots<W>(equation);
     fit_weights<W>(equation);
-    if (carried == 4) carry_rows<W, 4>(equation, scaled, pairs.data());
-    if (carried == 5) carry_rows<W, 5>(equation, scaled, pairs.data());
-    if (carried == 6) carry_rows<W, 6>(equation, scaled, pairs.data());
-    if (carried == 7) carry_rows<W, 7>(equation, scaled, pairs.data());
-    if (carried == 8) carry_rows<W, 8>(equation, scaled, pairs.data());
+    if (carried == 4) carry_rows<W, 4>(equation, old_rows, pairs.data());
+    if (carried == 6) carry_rows<W, 6>(equation, old_rows, pairs.data());
+    if (carried == 8) carry_rows<W, 8>(equation, old_rows, pairs.data());
   });
   if (!found) throw Failure("the eigenvalues of the Lanczos matrix did not converge");
 }
