@@ -12,7 +12,7 @@ endif()
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test-support OBJECT ${support_sources})
-target_include_directories(test-support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_include_directories(test-support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/src)
 target_compile_definitions(test-support PRIVATE GRAINSPEC_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(test-support PUBLIC grainspec GTest::gmock ZLIB::ZLIB)
 
