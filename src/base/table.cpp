@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "grainspec/base/error.hpp"
+#include "grainspec/base/memory.hpp"
 #include "grainspec/base/numbers.hpp"
 #include "grainspec/base/text.hpp"
 
@@ -212,7 +213,6 @@ void drop_empty_columns(Row& header, std::vector<Row>& rows) {
 }  // namespace
 
 Table::Table(Path path, const std::vector<std::string>& known_names) : path_(std::move(path)) {
-  constexpr std::size_t most_columns = 16384;  // As in spreadsheets.
   const std::string text = read_text(path_);
   if (trim(text).empty()) throw InputError(path_.string() + " is empty");
   const Layout layout = find_layout(text, known_names);
@@ -225,7 +225,10 @@ Table::Table(Path path, const std::vector<std::string>& known_names) : path_(std
     if (row->line < layout.first_line || is_comment(*row)) continue;
     std::vector<std::string>& cells = row->cells;
     if (width == 0) width = cells.size();
-    if (width > most_columns) refuse(*row, "the table has more than 16384 columns");
+    if (rows_.empty()) {
+      const auto lines = static_cast<double>(std::count(text.begin(), text.end(), '\n'));
+      require_memory(lines * static_cast<double>(width * sizeof(std::string)), "the table " + path_.string());
+    }
     while (cells.size() > width && cells.back().empty()) cells.pop_back();
     // 1,5 in a table of commas spills into the next column, even one with no name.
     const bool spills = separator_ == ',' && cells.size() == header_.cells.size() &&

@@ -99,8 +99,8 @@ std::optional<PhaseEntry> phase_of_row(const Scan& scan, const Header& header) {
   if (scan.words().size() <= header.phase_column) return 0;
   const std::string_view word = scan.words()[header.phase_column];
   const auto number = whole_number(word);
-  if (phases.size() == 1 && (number == 0 || number == 1)) return 0;
-  if (number == 0) return std::nullopt;
+  if (number == 0 && phases.size() > 1) return std::nullopt;
+  if (number && phases.size() == 1 && (*number == 0 || *number == 1)) return 0;
   for (std::size_t entry = 0; entry < phases.size(); ++entry)
     if (number ? phases[entry].number == *number : phases[entry].name == word) return entry;
   scan.refuse_value(header.phase_column, "the phase", "one that the header defines");

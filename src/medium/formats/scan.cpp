@@ -10,9 +10,8 @@ constexpr std::array<const char*, 3> direction_names{"x", "y", "z"};
 
 /// "140x160", with ? for what is not stated.
 std::string stated_text(const std::array<Index, 3>& size, bool with_z) {
-  std::vector<std::string> parts;
-  for (int k = 0; k < 2 + with_z; ++k) parts.push_back(size[k] > 0 ? std::to_string(size[k]) : "?");
-  return join(parts, "x");
+  const auto along = [&size](int k) { return size[k] > 0 ? std::to_string(size[k]) : "?"; };
+  return along(0) + "x" + along(1) + (with_z ? "x" + along(2) : "");
 }
 
 }  // namespace
@@ -99,11 +98,10 @@ Index Scan::line_of(std::size_t point) const {
 }
 
 std::string Scan::position_text(std::size_t point) const {
-  std::vector<std::string> parts;
-  for (int k = 0; k < 2 + (coordinates_[2].values().size() > 1); ++k)
-    parts.push_back(direction_names[k] +
-                    ("=" + format_number(coordinates_[k].values()[points_[point].coordinate[k]])));
-  return join(parts, ", ");
+  const auto along = [&](int k) {
+    return format_number(coordinates_[k].values()[points_[point].coordinate[k]]);
+  };
+  return "x=" + along(0) + ", y=" + along(1) + (coordinates_[2].values().size() > 1 ? ", z=" + along(2) : "");
 }
 
 void Scan::refuse_point(std::size_t point, const std::string& cause) const {

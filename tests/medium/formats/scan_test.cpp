@@ -109,6 +109,20 @@ TEST_F(Scans, BadFilesAreRefusedWithLineAndCause) {
   expect_refusal("", "the file is empty");
 }
 
+TEST_F(Scans, AFileCutAnywhereIsRefusedOrSaysWhatIsMissing) {
+  for (const std::string& text : {ang, ctf}) {
+    const Map whole = read(text);
+    for (std::size_t length = 0; length < text.size(); ++length) {
+      Map map;
+      if (refusal([&] { map = read(text.substr(0, length)); }) != "no InputError") continue;
+      SCOPED_TRACE(text.substr(0, length));
+      EXPECT_TRUE(map.indexed == whole.indexed || map.facts.absent > 0 || !warnings.empty());
+      for (Index site = 0; site < map.lattice.sites(); ++site)
+        EXPECT_TRUE(!map.indexed[site] || axis_at(map, site) == axis_at(whole, site));
+    }
+  }
+}
+
 TEST_F(Scans, PointsThatFormNoGridAreRefused) {
   expect_refusal(replaced(ang, "4.3 0.5", "4.3 0.0"),
                  "line 13: the points form no grid: the point at x=0, y=0.25 repeats that of line 12");
@@ -158,8 +172,7 @@ TEST_F(Scans, ShuffledRoundedAndMissingRowsFindTheirSites) {
 
 TEST_F(Scans, AHeaderCountsOnlyWhereTheCoordinatesAgree) {
   EXPECT_EQ(read(replaced(replaced(ang, "NROWS: 2", "NROWS: 9"), "XSTEP: 0.5", "XSTEP: 0.25")).lattice,
-            read(ang).lattice);
-  read(replaced(replaced(ang, "NROWS: 2", "NROWS: 9"), "XSTEP: 0.5", "XSTEP: 0.25"));
+            (Lattice{3, {3, 2, 1}, {0.5, 0.25, 0.5}}));
   EXPECT_THAT(warnings, HasSubstr("the header says 3x9 points, but the coordinates give 3x2"));
   EXPECT_THAT(warnings, HasSubstr("0.25 along x where the coordinates give 0.5"));
   EXPECT_EQ(read("# XSTEP: 0.33333\n" + row(0, 0) + row(0.33, 0) + row(0.67, 0)).lattice.spacing[0], 0.33333);
