@@ -43,6 +43,9 @@ endforeach()
 # The example is built from an installation by shipping.install. This target tells clang-tidy its flags.
 add_executable(example EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/docs/example/laminate.cpp)
 target_link_libraries(example PRIVATE grainspec)
+# Likewise for the target that fuzz/run.sh builds.
+add_library(fuzz-target OBJECT EXCLUDE_FROM_ALL fuzz/readers.cpp)
+target_link_libraries(fuzz-target PRIVATE grainspec)
 
 # The command line is tested from Python, as users script it. The first python3 on PATH may lack h5py.
 foreach(candidate ${GRAINSPEC_TEST_PYTHON} python3 /usr/bin/python3)
