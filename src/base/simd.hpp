@@ -11,6 +11,8 @@
 /// Whatever a kernel calls must be GRAINSPEC_INLINE too, or it keeps the baseline's instructions.
 /// Capture by value: what is reached through a reference is loaded again after every store.
 #define GRAINSPEC_INLINE __attribute__((always_inline))
+/// Before a short loop over an array of vectors, which then stay in registers.
+#define GRAINSPEC_UNROLL _Pragma("GCC unroll 8")
 
 namespace grainspec::simd {
 
@@ -28,6 +30,8 @@ template <class Integer>
 template <int W>
 struct PackOf {
   typedef double type __attribute__((vector_size(8 * W)));
+  /// GCC sends a memcpy through the stack, where an access by this type stays in registers.
+  typedef double unaligned __attribute__((vector_size(8 * W), aligned(8)));
 };
 
 /// W doubles, with the arithmetic operators. A scalar operand applies to every lane.
@@ -36,14 +40,12 @@ using Pack = typename PackOf<W>::type;
 
 template <int W>
 [[nodiscard]] GRAINSPEC_INLINE inline Pack<W> load(const double* from) {
-  Pack<W> pack;
-  std::memcpy(&pack, from, sizeof pack);
-  return pack;
+  return *reinterpret_cast<const typename PackOf<W>::unaligned*>(from);
 }
 
 template <class P>
 GRAINSPEC_INLINE inline void store(double* to, const P& pack) {
-  std::memcpy(to, &pack, sizeof pack);
+  *reinterpret_cast<typename PackOf<sizeof(P) / 8>::unaligned*>(to) = pack;
 }
 
 template <class P>

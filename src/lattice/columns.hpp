@@ -36,27 +36,33 @@ struct BlockRows {
 
   [[nodiscard]] GRAINSPEC_INLINE static BlockRows load(const double* from, Index run) {
     BlockRows rows;
+    GRAINSPEC_UNROLL
     for (int c = 0; c < D; ++c) rows.column[c] = simd::load<W>(from + c * run);
     return rows;
   }
   GRAINSPEC_INLINE void store(double* to, Index run) const {
+    GRAINSPEC_UNROLL
     for (int c = 0; c < D; ++c) simd::store(to + c * run, column[c]);
   }
   /// Scales each row by its lane of `factor`.
   [[nodiscard]] GRAINSPEC_INLINE BlockRows operator*(const simd::Pack<W>& factor) const {
     BlockRows rows;
+    GRAINSPEC_UNROLL
     for (int c = 0; c < D; ++c) rows.column[c] = factor * column[c];
     return rows;
   }
   [[nodiscard]] GRAINSPEC_INLINE BlockRows operator+(const BlockRows& other) const {
     BlockRows rows;
+    GRAINSPEC_UNROLL
     for (int c = 0; c < D; ++c) rows.column[c] = column[c] + other.column[c];
     return rows;
   }
   [[nodiscard]] GRAINSPEC_INLINE BlockRows operator*(const RealTensor& matrix) const {
     BlockRows rows;
+    GRAINSPEC_UNROLL
     for (int c = 0; c < D; ++c) {
       rows.column[c] = column[0] * matrix(0, c);
+      GRAINSPEC_UNROLL
       for (int k = 1; k < D; ++k) rows.column[c] += column[k] * matrix(k, c);
     }
     return rows;
@@ -65,8 +71,9 @@ struct BlockRows {
   GRAINSPEC_INLINE BlockRows enter(double* block, Index run, const Update& update) const {
     const BlockRows old = load(block, run);
     BlockRows rows = *this * update.fresh;
-    for (int c = 0; c < D; ++c)
-      for (int k = 0; k < D; ++k) rows.column[c] += old.column[k] * update.old(k, c);
+    GRAINSPEC_UNROLL
+    for (int c = 0; c < D; ++c) GRAINSPEC_UNROLL
+    for (int k = 0; k < D; ++k) rows.column[c] += old.column[k] * update.old(k, c);
     rows.store(block, run);
     return rows;
   }
@@ -78,13 +85,15 @@ struct GramSum {
   simd::Pack<W> lower[D][D] = {};
 
   GRAINSPEC_INLINE void add(const BlockRows<W, D>& rows) {
-    for (int i = 0; i < D; ++i)
-      for (int j = 0; j <= i; ++j) lower[i][j] += rows.column[i] * rows.column[j];
+    GRAINSPEC_UNROLL
+    for (int i = 0; i < D; ++i) GRAINSPEC_UNROLL
+    for (int j = 0; j <= i; ++j) lower[i][j] += rows.column[i] * rows.column[j];
   }
   [[nodiscard]] GRAINSPEC_INLINE RealTensor total() const {
     RealTensor gram;
-    for (int i = 0; i < D; ++i)
-      for (int j = 0; j <= i; ++j) gram(i, j) = gram(j, i) = simd::sum(lower[i][j]);
+    GRAINSPEC_UNROLL
+    for (int i = 0; i < D; ++i) GRAINSPEC_UNROLL
+    for (int j = 0; j <= i; ++j) gram(i, j) = gram(j, i) = simd::sum(lower[i][j]);
     return gram;
   }
 };

@@ -13,6 +13,7 @@ class AxisUnpacker {
  public:
   AxisUnpacker(const PlaneLayout& layout, Scheme scheme, PlaneAxes axes)
       : axes_(axes), direction_(layout.direction), nx_(layout.nx), run_(layout.run) {
+    GRAINSPEC_UNROLL
     for (int k = 0; k < 3; ++k)
       weight_[k] = layout.reciprocal_spacing[k] * (scheme == Scheme::rotated ? 0.25 : 1);
   }
@@ -25,16 +26,17 @@ class AxisUnpacker {
     Index x = 0;
     for (; x + W <= nx_; x += W) {
       if (last != nullptr && std::memcmp(row + x, last + x, W * sizeof *row) == 0) continue;
+      GRAINSPEC_UNROLL
       for (int k = 0; k < 3; ++k) {
         Pack<W> component;
+        GRAINSPEC_UNROLL
         for (int lane = 0; lane < W; ++lane) component[lane] = axes_.axes[row[x + lane]][direction_[k]];
         store(axes_.unpacked + k * run_ + x, component * weight_[k]);
       }
     }
     for (; x < nx_; ++x)
-      if (last == nullptr || row[x] != last[x])
-        for (int k = 0; k < 3; ++k)
-          axes_.unpacked[k * run_ + x] = axes_.axes[row[x]][direction_[k]] * weight_[k];
+      if (last == nullptr || row[x] != last[x]) GRAINSPEC_UNROLL
+    for (int k = 0; k < 3; ++k) axes_.unpacked[k * run_ + x] = axes_.axes[row[x]][direction_[k]] * weight_[k];
   }
 
  private:
@@ -76,9 +78,11 @@ GRAINSPEC_INLINE inline void forward_divergence(const DivergenceRow& row) {
 template <int W, bool OneRow>
 GRAINSPEC_INLINE inline void rotated_divergence(const DivergenceRow& row) {
   Pack<W> before[3];
+  GRAINSPEC_UNROLL
   for (int k = 0; k < 3; ++k) before[k] = Pack<W>{} + row.axis[k * row.run + row.nx - 1] * row.u[row.nx - 1];
   for (Index x = 0; x < row.nx; x += W) {
     Pack<W> along_x[3];
+    GRAINSPEC_UNROLL
     for (int k = 0; k < 3; ++k) {
       const Pack<W> q = load<W>(row.u + x) * load<W>(row.axis + k * row.run + x);
       along_x[k] = simd::shuffle<simd::one_back>(before[k], q) + (k == 0 ? -q : q);
@@ -111,6 +115,7 @@ RealTensor gradient(const PlaneLayout& layout, PlaneAxes axes, SplitPoisson::Ban
         const Pack<W> wy = load<W>(axes.unpacked + run + x);
         const Pack<W> wz = load<W>(axes.unpacked + 2 * run + x);
         BlockRows<W, D> slope;
+        GRAINSPEC_UNROLL
         for (int c = 0; c < D; ++c) {
           const auto corner = [&](int i, int j, int k) GRAINSPEC_INLINE {
             return load<W>((k == 0 ? here : above) + (j == 0 ? row : next_row) + c * ghost_run + x + i);
