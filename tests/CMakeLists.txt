@@ -40,6 +40,16 @@ foreach(layer base lattice medium spectral transport ensemble io job)
   endif()
 endforeach()
 
+# The narrower vector kernels, which this processor would otherwise never run.
+foreach(layer lattice medium spectral transport)
+  foreach(lanes 2 4)
+    set(name unit.${layer}.${lanes}-lanes)
+    add_test(NAME ${name} COMMAND test-${layer} --gtest_filter=-Parallel*:*Exact*)
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT "${test_environment};GRAINSPEC_LANES=${lanes}"
+                                            LABELS unit TIMEOUT 600)
+  endforeach()
+endforeach()
+
 # The example is built from an installation by shipping.install. This target tells clang-tidy its flags.
 add_executable(example EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/docs/example/laminate.cpp)
 target_link_libraries(example PRIVATE grainspec)
