@@ -1,5 +1,7 @@
 #pragma once
 
+#include <bit>
+#include <cstring>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -25,11 +27,39 @@ inline std::string_view take_word(std::string_view& text) {
   return {first, static_cast<std::size_t>(last - first)};
 }
 
-/// Replaces `words` by those of `text`.
+/// Bit k is is_space(bytes[k]), for eight bytes at once.
+[[nodiscard]] inline std::uint64_t space_bits(const char* bytes) {
+  constexpr std::uint64_t ones = 0x0101010101010101, tops = 0x80 * ones, gather = 0x0102040810204080;
+  std::uint64_t eight = 0;
+  std::memcpy(&eight, bytes, sizeof eight);
+  if constexpr (std::endian::native == std::endian::big) eight = __builtin_bswap64(eight);
+  const auto at_least = [low = eight & ~tops](unsigned letter) { return low + (0x80 - letter) * ones; };
+  const std::uint64_t spaces = (at_least('\t') & ~at_least('\r' + 1)) | (at_least(' ') & ~at_least(' ' + 1));
+  return ((spaces & ~eight & tops) >> 7) * gather >> 56;
+}
+
+/// Replaces `words` by those of `text`. Bit masks spare a mispredicted branch at the end of each word.
 inline void split_words(std::string_view text, std::vector<std::string_view>& words) {
   words.clear();
-  for (std::string_view word = take_word(text); !word.empty(); word = take_word(text))
-    words.emplace_back(word.data(), word.size());
+  while (text.size() >= 8) {
+    const std::size_t length = std::min<std::size_t>(text.size(), 63);
+    std::uint64_t spaces = ~std::uint64_t{0} << length | space_bits(&text[length - 8]) << (length - 8);
+    for (std::size_t i = 0; i + 8 < length; i += 8) spaces |= space_bits(&text[i]) << i;
+    std::size_t end = length;
+    // The bits where a word starts or has just ended.
+    for (std::uint64_t edges = spaces ^ (spaces << 1 | 1); edges != 0; edges &= edges - 1) {
+      const std::size_t first = std::countr_zero(edges);
+      edges &= edges - 1;
+      std::size_t last = std::countr_zero(edges);
+      if (last == length) {
+        while (last < text.size() && !is_space(text[last])) ++last;
+        end = last;
+      }
+      words.emplace_back(text.data() + first, last - first);
+    }
+    text.remove_prefix(end);
+  }
+  for (std::string_view word = take_word(text); !word.empty(); word = take_word(text)) words.push_back(word);
 }
 
 /// A finite number with a decimal point or comma; NaN for any other word.

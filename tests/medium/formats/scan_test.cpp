@@ -1,7 +1,9 @@
 // .ang and .ctf, and what read_map does with every format: the grid, phases, filling, the crop and the frame.
 #include <random>
+#include <sstream>
 
 #include "grainspec/base/numbers.hpp"
+#include "medium/formats/words.hpp"
 #include "reading.hpp"
 
 namespace grainspec::test {
@@ -36,6 +38,25 @@ std::string row(double x, double y, double tilt = 1, int digits = 15) {
 }
 
 double tilt_at(const Map& map, Index site) { return std::acos(axis_at(map, site)[2]); }
+
+TEST(Words, TheFastPathsEqualTheStandardLibrary) {
+  constexpr std::string_view letters = "0123456789.- \t\r\b\x0E\x1F!\x89\xA0";
+  std::mt19937 random(4);
+  std::vector<std::string_view> words;
+  for (int trial = 0; trial < 5000; ++trial) {
+    std::string line(random() % 200, ' ');
+    for (char& letter : line) letter = letters[random() % (10 + trial % (letters.size() - 9))];
+    std::istringstream stream(line);
+    formats::split_words(line, words);
+    std::size_t count = 0;
+    for (std::string word; stream >> word; ++count) {
+      ASSERT_EQ(words.at(count), word);
+      const double number = formats::number_or_nan(word);
+      ASSERT_EQ(std::isnan(number) ? std::nullopt : std::optional(number), parse_real(word)) << word;
+    }
+    ASSERT_EQ(words.size(), count);
+  }
+}
 
 TEST_F(Scans, AngGivesItsGridAndAxes) {
   const Map map = read(ang);
