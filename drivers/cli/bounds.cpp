@@ -4,7 +4,7 @@
 
 #include "grainspec/base/error.hpp"
 #include "grainspec/base/numbers.hpp"
-#include "options.hpp"
+#include "material_options.hpp"
 
 namespace grainspec::cli {
 namespace {
@@ -17,10 +17,9 @@ Syntax syntax() {
               "       grainspec bounds --sigma1 Z --sigma2 Z --measured Z [--json]\n\n"
               "The region that holds a diagonal entry sigma*_kk of every polycrystal with the given\n"
               "moments, or the masses that a measured entry allows.",
-          .groups = {{"Options",
-                      {{"sigma1", "Z", "Conductivity along the crystal axis (51.0741+45.1602i)."},
-                       {"sigma2", "Z", "Conductivity across it (3.07+0.0019i)."},
-                       {"mass", "M|LOW:HIGH",
+          .groups = {material_option_group(),
+                     {"Options",
+                      {{"mass", "M|LOW:HIGH",
                         "The mean of n_k^2, or a range of it. Isotropic: 1/2 in 2D, 1/3 in 3D."},
                        {"moment", "M1", "The first moment of mu_kk. Isotropic: 1/8 in 2D, 2/27 in 3D."},
                        {"measured", "Z", "A measured sigma*_kk, in place of --mass."},
@@ -110,9 +109,7 @@ int bounds_command(const Arguments& arguments) {
   }
   options.forbid_together("measured", "mass");
   options.forbid_together("measured", "moment");
-  Material material;
-  material.sigma1 = options.complex("sigma1").value_or(material.sigma1);
-  material.sigma2 = options.complex("sigma2").value_or(material.sigma2);
+  const Material material = read_material(options);
   if (const auto measured = options.complex("measured"))
     print_inverse(options, material, *measured);
   else if (options.has("mass"))

@@ -5,6 +5,7 @@
 #include <sstream>
 
 #include "grainspec/base/numbers.hpp"
+#include "material_options.hpp"
 #include "medium_options.hpp"
 
 namespace grainspec::cli {
@@ -100,9 +101,7 @@ Syntax run_syntax() {
           "go to PETSc. SIGUSR1, SIGTERM and SIGINT save the work and end with status 75.",
       .groups =
           {medium_option_group(),
-           {"Material",
-            {{"sigma1", "Z", "Conductivity along the crystal axis (51.0741+45.1602i)."},
-             {"sigma2", "Z", "Conductivity across it (3.07+0.0019i)."}}},
+           material_option_group(),
            {"Solver",
             {{"method", "auto|exact|lanczos", "auto is exact for blocks of up to about 1,000 rows (auto)."},
              {"scheme", "forward|rotated", "The differences; rotated suits real microstructures (forward)."},
@@ -161,8 +160,7 @@ JobOptions read_job_options(const Options& options) {
   options.forbid_together("resume", "overwrite");
   JobOptions job;
   job.medium = read_medium_options(options);
-  job.material.sigma1 = options.complex("sigma1").value_or(job.material.sigma1);
-  job.material.sigma2 = options.complex("sigma2").value_or(job.material.sigma2);
+  job.material = read_material(options);
   job.solver = read_solver_options(options);
   job.keep_atoms = read_keep_atoms(options);
   job.fields = options.integer("fields", 0).value_or(job.fields);

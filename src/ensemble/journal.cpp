@@ -62,7 +62,8 @@ JournalWriter::JournalWriter(const Path& path) : path_(path), file_(path, O_WRON
 
 void JournalWriter::append(const Record& record) {
   const Row& row = record.row;
-  words_.assign(header_words, 0);
+  const std::size_t start = words_.size();
+  words_.resize(start + header_words);
   words_.push_back(row.error_bound);
   words_.insert(words_.end(), record.sample.begin(), record.sample.end());
   for (const Measure& measure : record.measures) {
@@ -72,7 +73,7 @@ void JournalWriter::append(const Record& record) {
       for (int k = 0; k < measure.dim; ++k) words_.push_back(atom.amplitude[k]);
     }
   }
-  const auto body = std::span(words_).subspan(header_words);
+  const auto body = std::span(words_).subspan(start + header_words);
   Header header{.index = row.index,
                 .words = std::ssize(body),
                 .steps = row.steps,
@@ -80,12 +81,18 @@ void JournalWriter::append(const Record& record) {
                          (record.measures.empty() ? 0 : atoms_flag),
                 .words_checksum = checksum(std::as_bytes(body))};
   header.own_checksum = checksum_of(header);
-  std::memcpy(words_.data(), &header, header_bytes);
+  std::memcpy(&words_[start], &header, header_bytes);
+}
+
+void JournalWriter::flush() {
+  if (words_.empty()) return;
   file_.write(std::as_bytes(std::span(words_)));
+  words_.clear();
   unsynced_ = true;
 }
 
 void JournalWriter::sync() {
+  flush();
   if (!std::exchange(unsynced_, false)) return;
   file_.sync();
   if (!std::exchange(name_synced_, true)) sync_parent(path_);

@@ -14,8 +14,9 @@ class JournalWriter {
  public:
   explicit JournalWriter(const Path& path);
 
-  /// From here on the record survives the process; after sync(), the machine too.
   void append(const Record& record);
+  /// What was appended then survives the process; after sync(), the machine too.
+  void flush();
   void sync();
 
  private:
@@ -23,7 +24,7 @@ class JournalWriter {
   File file_;
   bool unsynced_ = false;
   bool name_synced_ = false;
-  std::vector<double> words_;
+  std::vector<double> words_;  ///< Not yet flushed.
 };
 
 struct JournalEntry {

@@ -10,12 +10,6 @@
 namespace grainspec {
 namespace {
 
-Index largest_block(const Lattice& lattice, const SolverOptions& solver) {
-  Index rows = 0;
-  for (const MeasureKind kind : solver.measures) rows = std::max(rows, block_rows(lattice, kind));
-  return rows;
-}
-
 double file_bytes(const JobOptions& options, const Lattice& lattice) {
   const SolverOptions& solver = options.solver;
   const Index count = options.medium.realizations;

@@ -6,6 +6,8 @@ namespace grainspec {
 namespace {
 
 constexpr double round_seconds = 0.05;
+/// Records that come faster than this share a write, which would otherwise cost more than the budget.
+constexpr double flush_seconds = 0.01;
 /// The share of the time that checkpoints may take: 2 %, less a margin for a save that runs long.
 constexpr double checkpoint_budget = 0.015;
 /// A cautious guess at the disk, until a save has been timed.
@@ -45,6 +47,7 @@ void Worker::work() {
     if (leads_) journal_.emplace(checkpoint_.journal(assignment_.run, group_number_));
     for (Index position = group_number_; position < assignment_.to_solve.size(); position += plan_.groups)
       if (decide(false).stop || !solve(assignment_.to_solve[position])) break;
+    if (leads_) journal_->flush();
     solver_.reset();
   }
   rounds_.rest([this] {
@@ -111,6 +114,10 @@ void Worker::record(Index realization, Solution solution) {
   statistics_.add(finished.sample);
   const double before = seconds();
   journal_->append(finished);
+  if (before - last_flush_ >= flush_seconds) {
+    journal_->flush();
+    last_flush_ = before;
+  }
   checkpoint_seconds_ += seconds() - before;
 }
 

@@ -82,6 +82,7 @@ class Worker {
   double began_ = 0;
   double last_round_ = 0;
   double last_report_ = 0;
+  double last_flush_ = 0;
   double last_sync_ = 0;
   double last_save_ = 0;
   std::optional<double> save_seconds_;

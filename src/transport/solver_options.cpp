@@ -7,12 +7,6 @@
 namespace grainspec {
 namespace {
 
-Index largest_block(const Lattice& lattice, const SolverOptions& options) {
-  Index rows = 0;
-  for (const MeasureKind kind : options.measures) rows = std::max(rows, block_rows(lattice, kind));
-  return rows;
-}
-
 /// The exact method's Cholesky factor loses twice the digits of this ratio.
 double spacing_ratio(const Lattice& lattice) {
   double ratio = 1;
@@ -40,6 +34,12 @@ void validate(const SolverOptions& options) {
 }
 
 }  // namespace
+
+Index largest_block(const Lattice& lattice, const SolverOptions& options) {
+  Index rows = 0;
+  for (const MeasureKind kind : options.measures) rows = std::max(rows, block_rows(lattice, kind));
+  return rows;
+}
 
 SolverOptions resolve(SolverOptions options, const Lattice& lattice) {
   constexpr Index most_automatic_rows = 1000;

@@ -113,6 +113,7 @@ TEST_F(Journal, CutAtAnyByteItKeepsTheRecordsBeforeTheCut) {
   JournalWriter writer(path);
   writer.append(record(3));
   writer.append(record(8));
+  writer.flush();
   const auto length = file_size(path) / 2;
   for (auto size = 2 * length + 1; size-- > 0;) {
     resize_file(path, size);
@@ -126,6 +127,7 @@ TEST_F(Journal, HundredsAreReadInTheOrderOfTheIndices) {
   for (int group = 0; group < groups; ++group) {
     JournalWriter writer(paths.emplace_back(folder / std::to_string(group)));
     for (const int round : {0, 1}) writer.append(record(round * groups + group));
+    writer.flush();
   }
   const std::vector<Index> indices = whole_records(paths);
   ASSERT_EQ(indices.size(), 2U * groups);

@@ -39,6 +39,9 @@ struct SolverOptions {
 /// @throws InputError for values out of range, or a lattice too large for the method.
 [[nodiscard]] SolverOptions resolve(SolverOptions options, const Lattice& lattice);
 
+/// The rows of the largest block that the exact method would diagonalise.
+[[nodiscard]] Index largest_block(const Lattice& lattice, const SolverOptions& options);
+
 /// Bytes that the fullest rank of a group needs to solve one realization, without the medium itself.
 [[nodiscard]] double solver_memory(const Lattice& lattice, const SolverOptions& options, int group_size,
                                    bool with_fields);
