@@ -107,4 +107,5 @@ class Job:
     def end(self):
         """The exit status, and grainspec's own lines on standard error."""
         errors = self.process.communicate(timeout=60)[1] or ""
-        return self.process.returncode, [line for line in errors.splitlines() if line.startswith("grainspec:")]
+        own = [line for line in errors.splitlines() if line.startswith("grainspec:")]
+        return self.process.returncode, own

@@ -76,7 +76,8 @@ def test_a_run_that_is_killed_again_and_again_gives_the_unbroken_result(output, 
     while killed < kills or cut_writes == 0:
         count += 40 // group_size**3
         assert count < 4000
-        moment = "final write" if killed >= kills else ("any", "save", "any", "any", "final write")[killed % 5]
+        moments = ("any", "save", "any", "any", "final write")
+        moment = "final write" if killed >= kills else moments[killed % 5]
         (checkpoint_of(output) / "pending-result.h5").unlink(missing_ok=True)
         ranks = group_size + chance.randrange(3)
         with Job(output, words, "--resume --realizations", count, ranks=ranks if ranks > 1 else None) as job:
@@ -124,7 +125,8 @@ def test_a_recurrence_goes_on_from_its_last_whole_save(output):
 
     def stamps():
         """The run and the step of each slot's save on the second rank."""
-        trailers = [(checkpoint_of(output) / f"recurrence-0-{slot}-1").read_bytes()[-16:-8] for slot in (0, 1)]
+        trailers = [(checkpoint_of(output) / f"recurrence-0-{slot}-1").read_bytes()[-16:-8]
+                    for slot in (0, 1)]
         return [divmod(int.from_bytes(trailer, "little"), 1 << 32) for trailer in trailers]
 
     assert stamps() == [(2, 3), (1, 2)]
@@ -198,8 +200,9 @@ def test_a_rank_that_fails_ends_the_job(output, fault):
     assert_resumes(output, SMALL, reach_beyond(output))
 
 
-@pytest.mark.parametrize("words, most_bytes", [("--realizations 30", 100_000), ("--fields 9 --realizations 9", 150_000),
-                                               ("--fields 1", 25_000)], ids=["journal", "result", "fields"])
+@pytest.mark.parametrize("words, most_bytes",
+                         [("--realizations 30", 100_000), ("--fields 9 --realizations 9", 150_000),
+                          ("--fields 1", 25_000)], ids=["journal", "result", "fields"])
 def test_a_full_disk_is_named_and_keeps_what_was_saved(output, words, most_bytes):
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, most_bytes))
@@ -219,8 +222,9 @@ def test_a_finished_ensemble_is_extended_both_ways_and_given_fields(output):
 
 
 @pytest.mark.parametrize("change, named", [
-    ("--seed 2", "--seed 0, not 2"), ("--sigma2 4", "--sigma2 3.07+0.0019i, not 4"), ("--spacing 1,1,2", "--spacing"),
-    ("--scheme rotated", "--scheme forward, not rotated"), ("--tolerance 1e-6", "--tolerance")])
+    ("--seed 2", "--seed 0, not 2"), ("--sigma2 4", "--sigma2 3.07+0.0019i, not 4"),
+    ("--spacing 1,1,2", "--spacing"), ("--scheme rotated", "--scheme forward, not rotated"),
+    ("--tolerance 1e-6", "--tolerance")])
 def test_another_ensemble_is_neither_resumed_nor_merged(output, tmp_path, change, named):
     run(output, SMALL, ONE_STEP, status=75)
     assert named in refusal("run", SMALL, change, "--resume --output", output)
@@ -254,7 +258,8 @@ def test_merged_parts_are_the_file_of_one_run(output, tmp_path):
     assert "--overwrite" in refusal("merge p q --output a.h5", cwd=tmp_path)
     assert "both hold realizations 4-8" in refusal("merge r whole.h5 --output b.h5", cwd=tmp_path)
     assert "also an input" in refusal("merge p q --overwrite --output q", cwd=tmp_path)
-    assert "no part holds realizations 3" in grainspec("merge p r --overwrite --output a.h5", cwd=tmp_path).stderr
+    assert "no part holds realizations 3" in grainspec("merge p r --overwrite --output a.h5",
+                                                       cwd=tmp_path).stderr
     assert_resumes(output, SMALL, "--realizations 9 --fields 4")
 
 

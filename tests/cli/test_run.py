@@ -45,8 +45,10 @@ def test_the_file_has_the_documented_layout(ensemble):
     for measure in ("mu", "alpha", "kappa", "eta"):
         group = f"measures/{measure}/"
         np.testing.assert_allclose(data[group + "edges"], np.linspace(0, 1, 7), atol=1e-15)
-        assert data[group + "histogram_stderr"].shape == (6, 3, 3) and data[group + "moments"].shape == (9, 3, 3)
-        np.testing.assert_allclose(data[group + "histogram"].sum(axis=0), data[group + "moments"][0], atol=1e-12)
+        assert data[group + "histogram_stderr"].shape == (6, 3, 3)
+        assert data[group + "moments"].shape == (9, 3, 3)
+        np.testing.assert_allclose(data[group + "histogram"].sum(axis=0), data[group + "moments"][0],
+                                   atol=1e-12)
         assert len(data[group + "atoms/offsets"]) == 6
     assert {name.split("/")[1] for name in data if name.startswith("fields/")} == {"4", "5"}
     assert data["fields/5/psi_imag"].shape == (4, 3, 6, 3) and data["fields/5/phi_real"].shape == (4, 3, 6)
@@ -64,16 +66,20 @@ def test_stored_atoms_and_fields_give_the_stored_sigma(ensemble):
     s = 1 / (1 - SIGMA1 / SIGMA2)
     for sigma, (position, b) in zip(data["realizations/sigma"], atoms_of(data, "mu")):
         np.testing.assert_allclose(SIGMA2 * (np.eye(3) - (b.T / (s - position)) @ b), sigma, atol=1e-10)
-    field = {name: data[f"fields/5/{name}_real"] + 1j * data[f"fields/5/{name}_imag"] for name in ("E", "J", "phi")}
+    field = {name: data[f"fields/5/{name}_real"] + 1j * data[f"fields/5/{name}_imag"]
+             for name in ("E", "J", "phi")}
     n = data["fields/5/axis"]
     along = n * (n * field["E"]).sum(axis=-1, keepdims=True)
     np.testing.assert_allclose(field["J"], SIGMA2 * field["E"] + (SIGMA1 - SIGMA2) * along, atol=1e-7)
-    np.testing.assert_allclose(field["J"].mean(axis=(0, 1, 2)), data["realizations/sigma"][1][:, 1], atol=1e-7)
-    np.testing.assert_allclose(np.roll(field["phi"], -1, axis=2) - field["phi"], field["E"][..., 0], atol=1e-10)
+    np.testing.assert_allclose(field["J"].mean(axis=(0, 1, 2)), data["realizations/sigma"][1][:, 1],
+                               atol=1e-7)
+    np.testing.assert_allclose(np.roll(field["phi"], -1, axis=2) - field["phi"], field["E"][..., 0],
+                               atol=1e-10)
 
 
 def test_means_are_those_of_the_rows_however_many_blocks_they_fill(tmp_path):
-    run(tmp_path / "a.h5", "--dim 2 --grains 3 --grain-size 1 --method lanczos --bins 2 --realizations 9000", ranks=2)
+    run(tmp_path / "a.h5", "--dim 2 --grains 3 --grain-size 1 --method lanczos --bins 2 --realizations 9000",
+        ranks=2)
     data = datasets(tmp_path / "a.h5")
     assert list(data["realizations/index"]) == list(range(9000))
     moments = [[(b.T * position**k) @ b for k in range(3)] for position, b in atoms_of(data, "mu")]
@@ -107,7 +113,8 @@ def test_groups_of_one_two_and_three_agree(tmp_path, medium):
     alone = solved(1, None)
     for shared in (solved(2, 3), solved(3, 3)):
         assert shared.keys() == alone.keys()
-        np.testing.assert_allclose(shared["realizations/sigma"], alone["realizations/sigma"], rtol=0, atol=1e-10)
+        np.testing.assert_allclose(shared["realizations/sigma"], alone["realizations/sigma"], rtol=0,
+                                   atol=1e-10)
         for name in (name for name in alone if name.startswith("fields/")):
             np.testing.assert_allclose(shared[name], alone[name], rtol=0, atol=1e-8, err_msg=name)
 
@@ -124,7 +131,8 @@ def test_a_lattice_too_large_for_one_rank_is_shared():
     if "ASAN_OPTIONS" in os.environ:
         pytest.skip("the address sanitizer cannot start under a memory limit")
     large = "run --grain-size 100 --realizations 8 --dry-run"
-    assert re.search("needs .* GiB .* the ulimit allows .* would fit: a lattice of", refusal(large, preexec_fn=limit))
+    assert re.search("needs .* GiB .* the ulimit allows .* would fit: a lattice of",
+                     refusal(large, preexec_fn=limit))
     if os.sysconf("SC_AVPHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") > 6 << 30:
         assert "1 group of 2 ranks" in grainspec(large, ranks=2, preexec_fn=limit).stdout
 
@@ -135,7 +143,8 @@ def test_a_dry_run_writes_nothing_and_knows_the_size_of_the_file(tmp_path):
     assert "lanczos" in plan and not list(tmp_path.iterdir())
     run(tmp_path / "a.h5", words)
     number, unit = re.search(r"about ([\d.]+) (.)iB", plan).groups()
-    assert float(number) * 1024 ** " KMG".index(unit) == pytest.approx((tmp_path / "a.h5").stat().st_size, rel=0.1)
+    assert float(number) * 1024 ** " KMG".index(unit) == pytest.approx((tmp_path / "a.h5").stat().st_size,
+                                                                       rel=0.1)
 
 
 def test_show_gives_the_means_inside_their_bounds(ensemble):
@@ -149,7 +158,8 @@ def test_show_gives_the_means_inside_their_bounds(ensemble):
         outer, inner = (summary["bounds"][order][k]["real"] for order in ("mass", "moment"))
         assert outer[0] < inner[0] < summary["sigma"][k][k][0] < inner[1] < outer[1]
     text = grainspec("show", ensemble).stdout
-    assert all(word in text for word in ("7 (index 4-10)", "seed 9", "Voigt", "Reuss", "Hill", "Self-consistent"))
+    assert all(word in text
+               for word in ("7 (index 4-10)", "seed 9", "Voigt", "Reuss", "Hill", "Self-consistent"))
 
 
 def test_equal_conductivities_give_that_one_and_one_realization_has_no_error(tmp_path):
@@ -186,7 +196,8 @@ def test_options_with_one_dash_reach_petsc(tmp_path):
 def test_a_terminal_gets_a_progress_bar(tmp_path, ranks, monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     screen, terminal = pty.openpty()
-    with Job(tmp_path / "a.h5", SMALL, "--realizations 1000000 --time-limit 60", ranks=ranks, stderr=terminal) as job:
+    with Job(tmp_path / "a.h5", SMALL, "--realizations 1000000 --time-limit 60", ranks=ranks,
+             stderr=terminal) as job:
         os.close(terminal)
         text = ""
         while not re.search(r"\r\[[#-]+\] \d+ of 1000000, .* a second, .* left", text):

@@ -17,7 +17,8 @@ xdmf3 = pytest.importorskip("vtkmodules.vtkIOXdmf3", reason=REASON)
 def test_the_right_value_is_at_the_right_place(tmp_path, reader_type, name, medium, spacing):
     folder = tmp_path / "before"
     folder.mkdir()
-    run(folder / f"{name}.h5", medium, "--method lanczos --bins 0 --first 9 --realizations 3 --fields 2 --spacing",
+    run(folder / f"{name}.h5", medium,
+        "--method lanczos --bins 0 --first 9 --realizations 3 --fields 2 --spacing",
         ",".join(map(str, spacing)))
     folder = folder.rename(tmp_path / "moved")
     data = datasets(folder / f"{name}.h5")
