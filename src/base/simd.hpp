@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <cstring>
 
 /// Vector kernels that are compiled for several instruction sets and chosen when the program runs:
@@ -48,6 +49,13 @@ GRAINSPEC_INLINE inline void store(double* to, const P& pack) {
   *reinterpret_cast<typename PackOf<sizeof(P) / 8>::unaligned*>(to) = pack;
 }
 
+/// Asks for the memory that lies `ahead` doubles further on, which need not exist. The kernels read long
+/// arrays in bursts between transforms, too short for the processor to see the stream.
+GRAINSPEC_INLINE inline void prefetch(const double* at, std::size_t ahead = 512) {
+  __builtin_prefetch(
+      reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(at) + ahead * sizeof *at));
+}
+
 template <class P>
 [[nodiscard]] GRAINSPEC_INLINE inline double sum(const P& pack) {
   double total = 0;
@@ -62,25 +70,33 @@ template <class P>
   return pack;
 }
 
-#ifdef __x86_64__
-template <class Kernel>
-__attribute__((target("avx2,fma"))) void run_avx2(Kernel kernel) {
-  kernel.template operator()<4>();
+/// Stores cannot alias the local copy, so its captures stay in registers.
+template <int... Arguments, class Kernel>
+GRAINSPEC_INLINE inline auto run_copy(const Kernel& kernel) {
+  const Kernel copy = kernel;
+  return copy.template operator()<Arguments...>();
 }
 
-template <class Kernel>
-__attribute__((target("avx512f,avx512dq,avx512vl,fma"))) void run_avx512(Kernel kernel) {
-  kernel.template operator()<8>();
+#ifdef __x86_64__
+template <int... More, class Kernel>
+__attribute__((target("avx2,fma"))) auto run_avx2(const Kernel& kernel) {
+  return run_copy<4, More...>(kernel);
+}
+
+template <int... More, class Kernel>
+__attribute__((target("avx512f,avx512dq,avx512vl,fma"))) auto run_avx512(const Kernel& kernel) {
+  return run_copy<8, More...>(kernel);
 }
 #endif
 
-template <class Kernel>
-void run(Kernel kernel) {
+/// Calls kernel<W, More...>().
+template <int... More, class Kernel>
+auto run(const Kernel& kernel) {
 #ifdef __x86_64__
-  if (lanes() == 8) return run_avx512(kernel);
-  if (lanes() == 4) return run_avx2(kernel);
+  if (lanes() == 8) return run_avx512<More...>(kernel);
+  if (lanes() == 4) return run_avx2<More...>(kernel);
 #endif
-  kernel.template operator()<2>();
+  return run_copy<2, More...>(kernel);
 }
 
 }  // namespace grainspec::simd

@@ -18,15 +18,10 @@ RealTensor mix_columns(double* block, Index groups, Index run, int width, const 
 
 /// As simd::run, for a kernel that takes the block's width as a second template argument.
 template <class Kernel>
-auto run_on_columns(int width, Kernel kernel) {
-  const auto with = [&]<int D>() {
-    RealTensor gram;
-    simd::run([kernel, &gram]<int W>() GRAINSPEC_INLINE { gram = kernel.template operator()<W, D>(); });
-    return gram;
-  };
-  if (width == 1) return with.template operator()<1>();
-  if (width == 2) return with.template operator()<2>();
-  return with.template operator()<3>();
+auto run_on_columns(int width, const Kernel& kernel) {
+  if (width == 1) return simd::run<1>(kernel);
+  if (width == 2) return simd::run<2>(kernel);
+  return simd::run<3>(kernel);
 }
 
 /// W rows of a block of D columns, in registers.
@@ -39,6 +34,12 @@ struct BlockRows {
     GRAINSPEC_UNROLL
     for (int c = 0; c < D; ++c) rows.column[c] = simd::load<W>(from + c * run);
     return rows;
+  }
+  /// The same, for rows that come from main memory.
+  [[nodiscard]] GRAINSPEC_INLINE static BlockRows stream(const double* from, Index run) {
+    GRAINSPEC_UNROLL
+    for (int c = 0; c < D; ++c) simd::prefetch(from + c * run);
+    return load(from, run);
   }
   GRAINSPEC_INLINE void store(double* to, Index run) const {
     GRAINSPEC_UNROLL
@@ -69,11 +70,13 @@ struct BlockRows {
   }
   /// Applies the update to the rows at `block`, with these as its input, and returns the new rows.
   GRAINSPEC_INLINE BlockRows enter(double* block, Index run, const Update& update) const {
-    const BlockRows old = load(block, run);
+    const BlockRows old = stream(block, run);
     BlockRows rows = *this * update.fresh;
     GRAINSPEC_UNROLL
-    for (int c = 0; c < D; ++c) GRAINSPEC_UNROLL
-    for (int k = 0; k < D; ++k) rows.column[c] += old.column[k] * update.old(k, c);
+    for (int c = 0; c < D; ++c) {
+      GRAINSPEC_UNROLL
+      for (int k = 0; k < D; ++k) rows.column[c] += old.column[k] * update.old(k, c);
+    }
     rows.store(block, run);
     return rows;
   }
@@ -86,14 +89,18 @@ struct GramSum {
 
   GRAINSPEC_INLINE void add(const BlockRows<W, D>& rows) {
     GRAINSPEC_UNROLL
-    for (int i = 0; i < D; ++i) GRAINSPEC_UNROLL
-    for (int j = 0; j <= i; ++j) lower[i][j] += rows.column[i] * rows.column[j];
+    for (int i = 0; i < D; ++i) {
+      GRAINSPEC_UNROLL
+      for (int j = 0; j <= i; ++j) lower[i][j] += rows.column[i] * rows.column[j];
+    }
   }
   [[nodiscard]] GRAINSPEC_INLINE RealTensor total() const {
     RealTensor gram;
     GRAINSPEC_UNROLL
-    for (int i = 0; i < D; ++i) GRAINSPEC_UNROLL
-    for (int j = 0; j <= i; ++j) gram(i, j) = gram(j, i) = simd::sum(lower[i][j]);
+    for (int i = 0; i < D; ++i) {
+      GRAINSPEC_UNROLL
+      for (int j = 0; j <= i; ++j) gram(i, j) = gram(j, i) = simd::sum(lower[i][j]);
+    }
     return gram;
   }
 };

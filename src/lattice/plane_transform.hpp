@@ -34,12 +34,12 @@ class PlaneTransform {
   [[nodiscard]] double* band() { return band_.data(); }
   void take_band(Index first_row, Index rows);
   /// Returns the modes, [column][strip_length].
-  [[nodiscard]] const double* forward_strip(Index strip);
+  [[nodiscard]] const double* forward_strip(Index index);
 
   // Transposed: every strip, then every band.
 
   [[nodiscard]] double* strip() { return columns_ ? strip_.data() : spectrum_.data(); }
-  void take_strip(Index strip);
+  void take_strip(Index index);
   /// @param sites The band's rows, [y][column][ghost_run].
   void backward_band(Index first_row, Index rows, double* sites);
 

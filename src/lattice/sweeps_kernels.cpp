@@ -47,7 +47,6 @@ void hand_over(ModeRange modes, const double* input, const RealTensor& fresh) {
           Block::load(modes.running + first + lane, group) * simd::load<W>(modes.ratio + mode);
       (running * fresh).store(modes.ends + 2 * first + lane, group);
     }
-    return RealTensor{};
   });
 }
 
@@ -62,6 +61,8 @@ RealTensor add_start(ModeRange modes, double* block, Index planes, Index plane_d
         for (Index lane = 0; lane < group; lane += W) {
           double* start = modes.ends + 2 * g * group * D + lane;
           double* at = block + z * plane_doubles + g * group * D + lane;
+          GRAINSPEC_UNROLL
+          for (int c = 0; c < D; ++c) simd::prefetch(at + c * group, plane_doubles);
           const Block added = Block::load(start, group);
           const Block sum = Block::load(at, group) + added;
           sum.store(at, group);
@@ -83,11 +84,10 @@ void sweep_down(ModeRange modes, const double* plane, double* output) {
         const Block running =
             plane == nullptr ? Block::load(modes.ends + (2 * g + 1) * group * D + lane, group)
                              : Block::load(modes.running + at, group) * simd::load<W>(modes.ratio + mode) +
-                                   Block::load(plane + at, group);
+                                   Block::stream(plane + at, group);
         running.store(modes.running + at, group);
         (running * simd::load<W>(modes.scale + mode)).store(output + mode, modes.groups * group);
       }
-    return RealTensor{};
   });
 }
 

@@ -1,3 +1,8 @@
+#include <bit>
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
 #include "base/shuffles.hpp"
 #include "spectral/stencils.hpp"
 
@@ -7,6 +12,23 @@ namespace {
 using simd::load;
 using simd::Pack;
 using simd::store;
+
+/// Bit i tells whether a[i] differs from b[i], for up to 64 entries.
+GRAINSPEC_INLINE inline std::uint64_t differences(const std::uint32_t* a, const std::uint32_t* b,
+                                                  Index count) {
+  std::uint64_t bits = 0;
+  Index i = 0;
+#ifdef __SSE2__
+  const auto four = [](const std::uint32_t* at)
+                        GRAINSPEC_INLINE { return _mm_loadu_si128(reinterpret_cast<const __m128i*>(at)); };
+  for (; i + 4 <= count; i += 4) {
+    const std::uint64_t same = _mm_movemask_ps(_mm_castsi128_ps(_mm_cmpeq_epi32(four(a + i), four(b + i))));
+    bits |= (same ^ 0xF) << i;
+  }
+#endif
+  for (; i < count; ++i) bits |= std::uint64_t{a[i] != b[i]} << i;
+  return bits;
+}
 
 /// Spreads a row's axes over the lanes, as n_k / h_k times the scheme's averaging weight.
 class AxisUnpacker {
@@ -18,25 +40,21 @@ class AxisUnpacker {
       weight_[k] = layout.reciprocal_spacing[k] * (scheme == Scheme::rotated ? 0.25 : 1);
   }
 
-  /// Within a grain a row repeats the last one, so only the packs that differ are gathered.
-  template <int W>
+  /// Within a grain a row repeats the last one, so only the sites that differ are looked up.
   GRAINSPEC_INLINE void unpack(Index y) const {
     const std::uint32_t* row = axes_.index + y * nx_;
     const std::uint32_t* last = std::exchange(*axes_.unpacked_row, row);
-    Index x = 0;
-    for (; x + W <= nx_; x += W) {
-      if (last != nullptr && std::memcmp(row + x, last + x, W * sizeof *row) == 0) continue;
-      GRAINSPEC_UNROLL
-      for (int k = 0; k < 3; ++k) {
-        Pack<W> component;
+    for (Index first = 0; first < nx_; first += 64) {
+      const Index count = std::min<Index>(64, nx_ - first);
+      std::uint64_t changed =
+          last == nullptr ? ~std::uint64_t{} >> (64 - count) : differences(row + first, last + first, count);
+      for (; changed != 0; changed &= changed - 1) {
+        const Index x = first + std::countr_zero(changed);
+        const Vector3& axis = axes_.axes[row[x]];
         GRAINSPEC_UNROLL
-        for (int lane = 0; lane < W; ++lane) component[lane] = axes_.axes[row[x + lane]][direction_[k]];
-        store(axes_.unpacked + k * run_ + x, component * weight_[k]);
+        for (int k = 0; k < 3; ++k) axes_.unpacked[k * run_ + x] = axis[direction_[k]] * weight_[k];
       }
     }
-    for (; x < nx_; ++x)
-      if (last == nullptr || row[x] != last[x]) GRAINSPEC_UNROLL
-    for (int k = 0; k < 3; ++k) axes_.unpacked[k * run_ + x] = axes_.axes[row[x]][direction_[k]] * weight_[k];
   }
 
  private:
@@ -61,6 +79,7 @@ template <int W>
 GRAINSPEC_INLINE inline void forward_divergence(const DivergenceRow& row) {
   Pack<W> before = Pack<W>{} + row.axis[row.nx - 1] * row.u[row.nx - 1];
   for (Index x = 0; x < row.nx; x += W) {
+    simd::prefetch(row.u + x);
     const Pack<W> u = load<W>(row.u + x);
     const Pack<W> qx = u * load<W>(row.axis + x);
     const Pack<W> qy = u * load<W>(row.axis + row.run + x);
@@ -81,6 +100,7 @@ GRAINSPEC_INLINE inline void rotated_divergence(const DivergenceRow& row) {
   GRAINSPEC_UNROLL
   for (int k = 0; k < 3; ++k) before[k] = Pack<W>{} + row.axis[k * row.run + row.nx - 1] * row.u[row.nx - 1];
   for (Index x = 0; x < row.nx; x += W) {
+    simd::prefetch(row.u + x);
     Pack<W> along_x[3];
     GRAINSPEC_UNROLL
     for (int k = 0; k < 3; ++k) {
@@ -107,7 +127,7 @@ RealTensor gradient(const PlaneLayout& layout, PlaneAxes axes, SplitPoisson::Ban
   return run_on_columns(layout.width, [=]<int W, int D>() GRAINSPEC_INLINE {
     GramSum<W, D> gram;
     for (Index y = band.first_row; y < band.end_row; ++y) {
-      unpacker.unpack<W>(y);
+      unpacker.unpack(y);
       const Index row = y * D * ghost_run;
       const Index next_row = y + 1 == ny ? 0 : row + D * ghost_run;
       for (Index x = 0; x < nx; x += W) {
@@ -147,7 +167,7 @@ void divergence_band(const PlaneLayout& layout, Scheme scheme, PlaneAxes axes, S
     // Row -1 is the last row. It is run for its row carries alone.
     for (Index y = band.first_row == 0 && ny > 1 ? -1 : band.first_row; y < band.end_row; ++y) {
       const Index wrapped = y < 0 ? ny - 1 : y;
-      unpacker.unpack<W>(wrapped);
+      unpacker.unpack(wrapped);
       for (Index c = 0; c < width; ++c) {
         const Index at = (wrapped * width + c) * run;
         double* spare = carries.rows + 2 * width * run;
