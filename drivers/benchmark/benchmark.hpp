@@ -62,5 +62,7 @@ void against_fans(const Settings& settings);
 
 /// What `exchanges` runs on each rank of a group.
 void exchange_worker(Index side);
+/// What `inputs` runs in a process of its own, whose memory can be told.
+void read_worker(const Path& map);
 
 }  // namespace grainspec::benchmark

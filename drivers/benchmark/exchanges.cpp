@@ -1,7 +1,4 @@
 // What a group sends in a step, counted at MPI's profiling interface, and a cost model fitted to it.
-#include <iostream>
-#include <sstream>
-
 #include "grainspec/base/mpi.hpp"
 #include "grainspec/base/numbers.hpp"
 #include "grainspec/transport/solver.hpp"
@@ -15,7 +12,6 @@ struct Traffic {
   double exchange_seconds = 0;
   double reductions = 0;
   double reduction_seconds = 0;
-  double waiting_seconds = 0;
 };
 
 Traffic traffic;
@@ -23,11 +19,9 @@ Traffic traffic;
 /// Waits for the other ranks first, so that the time is the call's own.
 template <class Call>
 int timed(MPI_Comm comm, double& seconds, const Call& call) {
-  const double arrived = PMPI_Wtime();
   PMPI_Barrier(comm);
   const double start = PMPI_Wtime();
   const int status = call();
-  traffic.waiting_seconds += start - arrived;
   seconds += PMPI_Wtime() - start;
   return status;
 }
@@ -67,24 +61,15 @@ extern "C" int MPI_Allreduce(const void* sendbuf, void* recvbuf, int count, MPI_
 namespace grainspec::benchmark {
 namespace {
 
-constexpr std::string_view marker = "a step:";
-
 struct Step {
   double seconds = 0;
   Traffic traffic;
 };
 
 Step measure_step(const Settings& settings, int ranks, Index side) {
-  const std::string output =
-      Process(settings, ranks, {settings.self, "--exchange-worker", std::to_string(side)}).wait();
-  std::istringstream line(
-      output.substr(std::min(output.find(marker), output.size() - marker.size()) + marker.size()));
-  Step step;
-  Traffic& sent = step.traffic;
-  if (!(line >> step.seconds >> sent.bytes >> sent.exchanges >> sent.exchange_seconds >> sent.reductions >>
-        sent.reduction_seconds >> sent.waiting_seconds))
-    throw Failure("the worker printed no figures: " + output);
-  return step;
+  const std::vector<double> figure =
+      worker_figures(settings, ranks, "--exchange-worker", std::to_string(side));
+  return {figure.at(0), {figure.at(1), figure.at(2), figure.at(3), figure.at(4), figure.at(5)}};
 }
 
 /// seconds a step = transform n^2 (n / P + 1) + byte sent + latency (2 (P - 1) + 2 log2 P), for n^3 on P
@@ -119,11 +104,9 @@ void exchange_worker(Index side) {
   });
   counting = false;
   if (rank_of(MPI_COMM_WORLD) != 0) return;
-  std::cout << marker;
-  for (const double total : {seconds, traffic.bytes, traffic.exchanges, traffic.exchange_seconds,
-                             traffic.reductions, traffic.reduction_seconds, traffic.waiting_seconds})
-    std::cout << ' ' << format_number(total / steps);
-  std::cout << std::endl;
+  print_figures({seconds / steps, traffic.bytes / steps, traffic.exchanges / steps,
+                 traffic.exchange_seconds / steps, traffic.reductions / steps,
+                 traffic.reduction_seconds / steps});
 }
 
 void exchanges(const Settings& settings) {

@@ -3,7 +3,7 @@
 #include <fstream>
 #include <random>
 
-#include "grainspec/base/numbers.hpp"
+#include "grainspec/base/memory.hpp"
 #include "grainspec/transport/solver.hpp"
 #include "process.hpp"
 
@@ -42,24 +42,23 @@ void read_maps(const Settings& settings, const std::string& extension) {
   for (const int side : settings.pick<std::vector<int>>({1000, 3163}, {20})) {
     write_map(path, side);
     const double points = static_cast<double>(side) * side;
-    // A dry run reads the map as a run does, in a process of its own whose memory can be told.
-    Words command =
-        grainspec_command(settings, "run", "--dry-run --method lanczos --input", settings.scratch / "no.h5");
-    command.push_back(path);
-    Process reader(settings, 0, command);
-    reader.wait();
+    const double peak_bytes = worker_figures(settings, 0, "--read-worker", path).at(0);
     const double seconds =
         best_of(2, {[&] { return seconds_of([&] { static_cast<void>(read_map(path)); }); }})[0];
     report("reading " + extension + ", " + rounded(points) + " points",
            static_cast<double>(std::filesystem::file_size(path)) / seconds / 1e6, "MB/s",
            {Target::at_least, 100},
-           rounded(1e9 * seconds / points) + " ns and " + rounded(reader.peak_bytes() / points) +
-               " bytes a point");
+           rounded(1e9 * seconds / points) + " ns and " + rounded(peak_bytes / points) + " bytes a point");
   }
   std::filesystem::remove(path);
 }
 
 }  // namespace
+
+void read_worker(const Path& map) {
+  static_cast<void>(read_map(map));
+  print_figures({peak_memory()});
+}
 
 void inputs(const Settings& settings) {
   read_maps(settings, ".ang");

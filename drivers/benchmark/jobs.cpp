@@ -73,14 +73,14 @@ void memory(const Settings& settings) {
          format_bytes(longer.peak_bytes) + " and " + format_bytes(shorter.peak_bytes));
 }
 
-/// Both save sixty times as often as the default asks.
+/// Both ask to save sixty times as often as by default. The long one takes enough steps to be allowed to.
 void checkpoints(const Settings& settings) {
-  const Index side = settings.pick(128, 16);
+  const Index side = settings.pick(64, 16);
   for (const auto& [work, options] :
        {std::pair{std::string("an ensemble of 16^3"),
                   cube(16) + settings.pick(" --realizations 1000", " --realizations 2")},
         {"one long realization of " + std::to_string(side) + "^3",
-         cube(side) + settings.pick(" --steps 600", "")}}) {
+         cube(side) + settings.pick(" --steps 5000", "")}}) {
     const Cost cost = cost_of_run(settings, options + " --checkpoint-every 1");
     report("checkpoints, " + work, 100 * cost.checkpoint_seconds / cost.seconds, "%", {Target::at_most, 2},
            rounded(cost.checkpoint_seconds) + " of " + rounded(cost.seconds) + " s");

@@ -82,7 +82,8 @@ cli::Syntax syntax() {
          {"launcher", "PATH", "Open MPI's launcher (default mpirun)"},
          {"scratch", "FOLDER", "where to keep 2 GB of files for a while (default: the temporary folder)"},
          {"quick", "", "tiny sizes: shows that the benchmark runs, and measures nothing of use"},
-         {"exchange-worker", "SIDE", "be one rank of the section exchanges"}}}},
+         {"exchange-worker", "SIDE", "be one rank of the section exchanges"},
+         {"read-worker", "MAP", "be the reader of the section inputs"}}}},
       "  grainspec-benchmark --only dense,fft\n"};
 }
 
@@ -107,6 +108,7 @@ void run(const cli::Options& options) {
   for (char** entry = environ; *entry != nullptr; ++entry) settings.environment.emplace_back(*entry);
   const MpiSession session;
   if (const auto side = options.integer("exchange-worker", 1)) return exchange_worker(*side);
+  if (const auto map = options.text("read-worker")) return read_worker(*map);
   if (size_of(MPI_COMM_WORLD) > 1)
     throw InputError("start the benchmark alone: it calls the launcher itself");
 

@@ -1,19 +1,24 @@
 #include "process.hpp"
 
 #include <fcntl.h>
-#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <csignal>
 #include <fstream>
+#include <iostream>
 #include <iterator>
 #include <sstream>
 #include <thread>
 #include <utility>
 
+#include "grainspec/base/numbers.hpp"
+
 namespace grainspec::benchmark {
 namespace {
+
+/// Sets a worker's figures apart from what the launcher prints.
+constexpr std::string_view marker = "figures:";
 
 std::vector<char*> pointers(Words& words) {
   std::vector<char*> list(words.size() + 1);
@@ -52,9 +57,7 @@ Process::~Process() {
 std::string Process::wait() {
   constexpr std::size_t shown = 400;
   int status = 0;
-  rusage usage{};
-  const bool succeeded = wait4(std::exchange(id_, 0), &status, 0, &usage) > 0 && status == 0;
-  peak_bytes_ = 1024 * static_cast<double>(usage.ru_maxrss);
+  const bool succeeded = waitpid(std::exchange(id_, 0), &status, 0) > 0 && status == 0;
   std::ifstream log(log_);
   std::string output(std::istreambuf_iterator<char>(log), {});
   if (!succeeded)
@@ -72,6 +75,21 @@ Words grainspec_command(const Settings& settings, const std::string& verb, const
 
 double process_seconds(const Settings& settings, int ranks, const Words& command) {
   return seconds_of([&] { Process(settings, ranks, command).wait(); });
+}
+
+void print_figures(const std::vector<double>& figures) {
+  std::cout << marker;
+  for (const double figure : figures) std::cout << ' ' << format_number(figure);
+  std::cout << std::endl;
+}
+
+std::vector<double> worker_figures(const Settings& settings, int ranks, const std::string& option,
+                                   const std::string& value) {
+  const std::string output = Process(settings, ranks, {settings.self, option, value}).wait();
+  const std::size_t start = output.find(marker);
+  if (start == std::string::npos) throw Failure("the worker printed no figures: " + output);
+  std::istringstream line(output.substr(start + marker.size()));
+  return {std::istream_iterator<double>(line), {}};
 }
 
 }  // namespace grainspec::benchmark

@@ -19,14 +19,11 @@ class Process {
 
   /// Returns its output. @throws Failure, with the end of that, unless it succeeded.
   std::string wait();
-  /// After wait(): the most that it, or one of its children, had resident.
-  [[nodiscard]] double peak_bytes() const { return peak_bytes_; }
 
  private:
   Path log_;
   std::string name_;
   pid_t id_ = 0;
-  double peak_bytes_ = 0;
 };
 
 /// `grainspec VERB OPTIONS --output FILE --overwrite`, where `options` is cut at its blanks.
@@ -35,5 +32,10 @@ class Process {
 
 /// The wall time of one whole process.
 [[nodiscard]] double process_seconds(const Settings& settings, int ranks, const Words& command);
+
+/// Runs this program with a worker's option, and returns what the worker gave to print_figures().
+[[nodiscard]] std::vector<double> worker_figures(const Settings& settings, int ranks,
+                                                 const std::string& option, const std::string& value);
+void print_figures(const std::vector<double>& figures);
 
 }  // namespace grainspec::benchmark
