@@ -1,5 +1,6 @@
 #include <iostream>
 
+#include "grainspec/io/summary.hpp"
 #include "medium_options.hpp"
 #include "run_options.hpp"
 
@@ -31,13 +32,6 @@ Arguments without_config(const Arguments& arguments) {
   return kept;
 }
 
-void print_line(std::string name, const std::string& value) {
-  constexpr std::size_t column = 23;
-  std::replace(name.begin(), name.end(), '_', ' ');
-  name.resize(std::max(column, name.size() + 1), ' ');
-  std::cout << name << value << '\n';
-}
-
 }  // namespace
 
 int medium_command(const Arguments& arguments) {
@@ -59,12 +53,9 @@ int medium_command(const Arguments& arguments) {
   write_medium_file(source, medium.first, output, quoted_command("medium", arguments));
 
   if (options.has("quiet")) return status::done;
-  print_line("medium file", output.string());
-  for (const auto& [name, value] : source.facts()) print_line(name, to_text(value));
-  for (const auto& [name, value] : source.parameters())
-    if (name == "spacing" || name.ends_with("-checksum")) print_line(name, to_text(value));
-  if (!source.is_fixed())
-    print_line("realization", std::to_string(medium.first) + " of seed " + std::to_string(medium.seed));
+  std::cout << medium_text(source.parameters(), source.facts()) << "Wrote "
+            << (source.is_fixed() ? "the medium" : "realization " + std::to_string(medium.first)) << " to "
+            << output.string() << ".\n";
   return status::done;
 }
 

@@ -106,9 +106,7 @@ void show_medium(const Path& path, bool json) {
   options.input = path;
   const MediumSource source(options, tell);
   if (json) return print({{"parameters", json_of(source.parameters())}, {"medium", json_of(source.facts())}});
-  std::cout << "A medium of " << size_text(source.lattice()) << " sites, for run --input.\n";
-  for (const Attributes* list : {&source.parameters(), &source.facts()})
-    for (const auto& [name, value] : *list) std::cout << name << ": " << to_text(value) << '\n';
+  std::cout << "A medium, for run --input.\n" << medium_text(source.parameters(), source.facts());
 }
 
 }  // namespace

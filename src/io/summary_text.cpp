@@ -59,18 +59,49 @@ std::string accuracy_text(const Summary& summary) {
          " (rounding aside), after " + steps + " steps";
 }
 
+/// The value of `name`, or nothing, which `attributes` then holds no more.
+std::string take_value(Attributes& attributes, const std::string& name) {
+  const auto entry = attributes.extract(name);
+  return entry ? to_text(entry.mapped()) : "";
+}
+
+Table medium_rows(Attributes parameters, Attributes facts) {
+  Table table;
+  const auto add = [&](const std::string& label, const std::string& text) {
+    if (!text.empty()) table.push_back({label, text});
+  };
+  const auto fact = [&](const std::string& name) { return take_value(facts, name); };
+  add("Lattice", take(parameters, {"dim", "size", "spacing"}));
+  add("Geometry", fact("geometry"));
+  add("Orientations", fact("orientations"));
+  if (const std::string input = take_value(parameters, "input"); !input.empty()) {
+    add("Input", input + " (" + take_value(parameters, "input-checksum") + ")");
+    add("  format", fact("input_format"));
+    add("  grid", fact("input_grid"));
+    add("  phases", fact("input_phases"));
+    add("  convention", fact("input_convention"));
+    const std::string filled = fact("input_filled");
+    const std::string causes = fact("input_non_indexed") + " non-indexed, " + fact("input_absent") +
+                               " absent, " + fact("input_voids") + " voids";
+    add("  filled sites", filled == "0" ? "none" : filled + ": " + causes);
+    add("", fact("note"));
+    parameters.erase("crop");  // The grid tells of it.
+  }
+  for (const auto& [name, value] : facts) add(name, to_text(value));
+  std::vector<std::string> names;
+  for (const auto& entry : parameters) names.push_back(entry.first);
+  add("Medium options", take(parameters, names));
+  return table;
+}
+
 Table overview(const Summary& summary) {
   Attributes rest = summary.description.parameters;
   for (const char* name : job_parameters) rest.erase(name);
   const std::string material = take(rest, {"sigma1", "sigma2"});
   const std::string method = take(rest, {"method", "scheme", "boundary", "measures", "bins"});
   const std::string limits = take(rest, {"tolerance", "steps", "max-steps", "fft-plan"});
-  Table table{{"Realizations", progress_text(summary)}, {"Lattice", take(rest, {"dim", "size", "spacing"})}};
-  std::vector<std::string> names;
-  for (const auto& entry : rest) names.push_back(entry.first);
-  table.push_back({"Medium", take(rest, names)});
-  for (const auto& [name, fact] : summary.description.medium)
-    table.push_back({"", name + ": " + to_text(fact)});
+  Table table = medium_rows(rest, summary.description.medium);
+  table.insert(table.begin(), {"Realizations", progress_text(summary)});
   table.insert(table.end(), {{"Material", material}, {"Solver", method}, {"", limits}});
   if (summary.realizations == 0) return table;
   table.push_back({"Stored", "atoms of " + std::to_string(summary.kept) + " and fields of " +
@@ -126,6 +157,10 @@ Table estimates(const Means& means, int dim) {
 }
 
 }  // namespace
+
+std::string medium_text(const Attributes& parameters, const Attributes& facts) {
+  return aligned(medium_rows(parameters, facts));
+}
 
 std::string to_text(const Summary& summary) {
   std::string text = aligned(overview(summary));

@@ -273,7 +273,7 @@ class Job {
   Checkpoint checkpoint_{options_.output};
   std::vector<std::string>
       remarks_;  ///< Held back until nothing can be refused, so that a refusal is one line.
-  Notify remark_ = [this](const std::string& text) { remarks_.push_back(text); };
+  Notify remark_ = [this](const std::string& text) { remarks_.push_back("warning: " + text); };
   std::optional<MediumSource> source_;
   Assignment assignment_;
   Workload workload_;

@@ -50,4 +50,7 @@ struct Summary {
 /// The lines that `grainspec show` prints.
 [[nodiscard]] std::string to_text(const Summary& summary);
 
+/// Those of them that describe a medium, from MediumSource's parameters() and facts().
+[[nodiscard]] std::string medium_text(const Attributes& parameters, const Attributes& facts);
+
 }  // namespace grainspec
