@@ -110,8 +110,7 @@ set_up() {
 
 # Open MPI takes these settings from the environment, where other launchers ignore them.
 launch() {
-  local settings=(OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
-    OMPI_MCA_pml=ob1) # On one machine there are no networks to search for.
+  local settings=(OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none)
   ((EUID != 0)) || settings+=(OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1)
   ((ranks <= cores)) || settings+=(OMPI_MCA_mpi_yield_when_idle=1)
   env "${settings[@]}" "${GRAINSPEC_MPIEXEC:-mpirun}" -n "$ranks" "$grainspec" "$@"

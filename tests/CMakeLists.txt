@@ -2,7 +2,7 @@ find_package(GTest REQUIRED)
 
 set(test_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
     OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
-    OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1
+    OMPI_MCA_mpi_yield_when_idle=1
     GRAINSPEC=$<TARGET_FILE:grainspec-cli> GRAINSPEC_MPIEXEC=${MPIEXEC_EXECUTABLE})
 if(GRAINSPEC_SANITIZE)
   # Open MPI leaks by design, from plug-ins that it has unloaded by the time leaks are reported.

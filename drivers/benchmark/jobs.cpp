@@ -40,7 +40,7 @@ void compare_with_two_runs(const Settings& settings, const std::string& work, co
     other.wait();
   };
   const std::vector<double> best = best_of(
-      settings.pick(3, 1), {[&] { return seconds_of(side_by_side); },
+      settings.pick(5, 1), {[&] { return seconds_of(side_by_side); },
                             [&] { return process_seconds(settings, 2, command(0, 2 * each, group_size)); }});
   report(work, 100 * best[0] / best[1], "%", {Target::at_least, target},
          rounded(best[1]) + " s, and " + rounded(best[0]) + " s side by side");

@@ -18,11 +18,19 @@ void use_one_blas_thread() {
     if (void* symbol = dlsym(RTLD_DEFAULT, name)) reinterpret_cast<void (*)(int)>(symbol)(1);
 }
 
-/// A process that runs alone needs neither Open MPI's daemon nor its search for networks.
+bool open_mpi_runs_on_one_node() {
+  const char* all = std::getenv("OMPI_COMM_WORLD_SIZE");
+  const char* here = std::getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
+  return all != nullptr && here != nullptr && std::string_view(all) == here;
+}
+
+/// On one node Open MPI need not search for networks, and a process that runs alone needs no daemon.
 void prefer_quick_start() {
   constexpr int keep_existing = 0;
+  const bool alone = !launcher_rank();
+  if (alone || open_mpi_runs_on_one_node()) setenv("OMPI_MCA_pml", "ob1", keep_existing);
+  if (!alone) return;
   setenv("OMPI_MCA_ess_singleton_isolated", "1", keep_existing);
-  setenv("OMPI_MCA_pml", "ob1", keep_existing);
   setenv("OMPI_MCA_btl", "self", keep_existing);
 }
 
@@ -32,7 +40,7 @@ MpiSession::MpiSession() {
   int running = 0;
   MPI_Initialized(&running);
   if (running == 0) {
-    if (!launcher_rank()) prefer_quick_start();
+    prefer_quick_start();
     h5::start_library();
     MPI_Init(nullptr, nullptr);
     started_here_ = true;

@@ -49,9 +49,10 @@ GRAINSPEC_INLINE inline void store(double* to, const P& pack) {
   *reinterpret_cast<typename PackOf<sizeof(P) / 8>::unaligned*>(to) = pack;
 }
 
-/// Asks for the memory that lies `ahead` doubles further on, which need not exist. The kernels read long
+/// Asks for the memory that lies `ahead` entries further on, which need not exist. The kernels read long
 /// arrays in bursts between transforms, too short for the processor to see the stream.
-GRAINSPEC_INLINE inline void prefetch(const double* at, std::size_t ahead = 512) {
+template <class Entry>
+GRAINSPEC_INLINE inline void prefetch(const Entry* at, std::size_t ahead = 512) {
   __builtin_prefetch(
       reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(at) + ahead * sizeof *at));
 }

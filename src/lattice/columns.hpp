@@ -35,7 +35,7 @@ struct BlockRows {
     for (int c = 0; c < D; ++c) rows.column[c] = simd::load<W>(from + c * run);
     return rows;
   }
-  /// The same, for rows that come from main memory.
+  /// The same, for rows that are not in the nearest cache.
   [[nodiscard]] GRAINSPEC_INLINE static BlockRows stream(const double* from, Index run) {
     GRAINSPEC_UNROLL
     for (int c = 0; c < D; ++c) simd::prefetch(from + c * run);

@@ -40,7 +40,7 @@ PlaneLayout::PlaneLayout(const Lattice& lattice, Boundary boundary, int columns)
     pinned[k] = extended && boundary == Boundary::dirichlet;
     reciprocal_spacing[k] = extended ? length_unit / lattice.spacing[direction[k]] : 0;
   }
-  constexpr Index band_doubles = 1024;
+  constexpr Index band_doubles = 2048;
   const Index bands = divide_up(ny, std::max<Index>(2, band_doubles / (width * run)));
   band_rows = std::min(ny, 2 * divide_up(ny, 2 * bands));
   mode_run = pinned[0] ? 2 * divide_up(nx, 2) : 2 * (nx / 2 + 1);

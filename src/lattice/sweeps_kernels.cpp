@@ -19,7 +19,7 @@ RealTensor sweep_up(ModeRange modes, Index z, const double* input, double* plane
         const auto r = simd::load<W>(modes.ratio + mode);
         const Block running =
             Block::load(input + mode, modes.groups * group) * simd::load<W>(modes.scale + mode) +
-            Block::load(modes.running + at, group) * r;
+            Block::stream(modes.running + at, group) * r;
         running.store(modes.running + at, group);
         const Block entered = running.enter(plane + at, group, update);
         if (within_reach) {
@@ -83,7 +83,7 @@ void sweep_down(ModeRange modes, const double* plane, double* output) {
         const Index at = g * group * D + lane;
         const Block running =
             plane == nullptr ? Block::load(modes.ends + (2 * g + 1) * group * D + lane, group)
-                             : Block::load(modes.running + at, group) * simd::load<W>(modes.ratio + mode) +
+                             : Block::stream(modes.running + at, group) * simd::load<W>(modes.ratio + mode) +
                                    Block::stream(plane + at, group);
         running.store(modes.running + at, group);
         (running * simd::load<W>(modes.scale + mode)).store(output + mode, modes.groups * group);

@@ -44,6 +44,8 @@ class AxisUnpacker {
   GRAINSPEC_INLINE void unpack(Index y) const {
     const std::uint32_t* row = axes_.index + y * nx_;
     const std::uint32_t* last = std::exchange(*axes_.unpacked_row, row);
+    constexpr Index in_cache_line = 16;
+    for (Index x = 0; x < nx_; x += in_cache_line) simd::prefetch(row + x);
     for (Index first = 0; first < nx_; first += 64) {
       const Index count = std::min<Index>(64, nx_ - first);
       std::uint64_t changed =
@@ -80,6 +82,7 @@ GRAINSPEC_INLINE inline void forward_divergence(const DivergenceRow& row) {
   Pack<W> before = Pack<W>{} + row.axis[row.nx - 1] * row.u[row.nx - 1];
   for (Index x = 0; x < row.nx; x += W) {
     simd::prefetch(row.u + x);
+    simd::prefetch(row.plane_carry + x);
     const Pack<W> u = load<W>(row.u + x);
     const Pack<W> qx = u * load<W>(row.axis + x);
     const Pack<W> qy = u * load<W>(row.axis + row.run + x);
@@ -101,6 +104,7 @@ GRAINSPEC_INLINE inline void rotated_divergence(const DivergenceRow& row) {
   for (int k = 0; k < 3; ++k) before[k] = Pack<W>{} + row.axis[k * row.run + row.nx - 1] * row.u[row.nx - 1];
   for (Index x = 0; x < row.nx; x += W) {
     simd::prefetch(row.u + x);
+    simd::prefetch(row.plane_carry + x);
     Pack<W> along_x[3];
     GRAINSPEC_UNROLL
     for (int k = 0; k < 3; ++k) {
@@ -137,6 +141,7 @@ RealTensor gradient(const PlaneLayout& layout, PlaneAxes axes, SplitPoisson::Ban
         BlockRows<W, D> slope;
         GRAINSPEC_UNROLL
         for (int c = 0; c < D; ++c) {
+          simd::prefetch(above + next_row + c * ghost_run + x);
           const auto corner = [&](int i, int j, int k) GRAINSPEC_INLINE {
             return load<W>((k == 0 ? here : above) + (j == 0 ? row : next_row) + c * ghost_run + x + i);
           };
