@@ -15,8 +15,7 @@ install(TARGETS grainspec-cli)
 # The build folder is laid out as an installation is.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/grainspec)
 file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/plot ${PROJECT_BINARY_DIR}/share/grainspec/plot SYMBOLIC)
-install(DIRECTORY plot DESTINATION ${data_folder} OPTIONAL FILES_MATCHING PATTERN *.py
-        PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY plot DESTINATION ${data_folder} FILES_MATCHING PATTERN *.py PATTERN __pycache__ EXCLUDE)
 
 set(man_page ${PROJECT_BINARY_DIR}/share/man/man1/grainspec.1)
 add_custom_command(OUTPUT ${man_page}
@@ -29,10 +28,8 @@ install(FILES manual/completion.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-c
         RENAME grainspec)
 
 file(GLOB benchmark_sources CONFIGURE_DEPENDS benchmark/*.cpp)
-if(benchmark_sources)
-  add_executable(grainspec-benchmark ${benchmark_sources})
-  target_include_directories(grainspec-benchmark PRIVATE ${PROJECT_SOURCE_DIR}/src ${CMAKE_CURRENT_SOURCE_DIR}
-                                                         ${CMAKE_CURRENT_SOURCE_DIR}/cli)
-  target_link_libraries(grainspec-benchmark PRIVATE grainspec-options LAPACK::LAPACK PkgConfig::FFTW)
-  add_dependencies(grainspec-benchmark grainspec-cli)
-endif()
+add_executable(grainspec-benchmark ${benchmark_sources})
+target_include_directories(grainspec-benchmark PRIVATE ${PROJECT_SOURCE_DIR}/src ${CMAKE_CURRENT_SOURCE_DIR}
+                                                       ${CMAKE_CURRENT_SOURCE_DIR}/cli)
+target_link_libraries(grainspec-benchmark PRIVATE grainspec-options LAPACK::LAPACK PkgConfig::FFTW)
+add_dependencies(grainspec-benchmark grainspec-cli)

@@ -1,5 +1,4 @@
-# These are headers only, so the library's users do not need them.
-find_package(nlohmann_json REQUIRED)
+# Headers only, so the library's users do not need it.
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
@@ -13,8 +12,7 @@ target_include_directories(grainspec
 target_include_directories(grainspec SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
 target_link_libraries(grainspec
   PUBLIC MPI::MPI_CXX PkgConfig::SLEPC PkgConfig::FFTW HDF5::HDF5
-  PRIVATE LAPACK::LAPACK ZLIB::ZLIB pugixml::pugixml yaml-cpp::yaml-cpp ${CMAKE_DL_LIBS}
-          $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+  PRIVATE LAPACK::LAPACK ZLIB::ZLIB pugixml::pugixml yaml-cpp::yaml-cpp ${CMAKE_DL_LIBS})
 set_source_files_properties(base/version.cpp PROPERTIES COMPILE_DEFINITIONS
                             GRAINSPEC_VERSION="${PROJECT_VERSION}")
 
