@@ -43,6 +43,9 @@ class StoredMedium {
 /// Sites in a piece that is read or written at once.
 inline constexpr Index piece_sites = Index{1} << 18;
 
+inline constexpr const char* medium_format = "grainspec-medium";
+inline constexpr Index medium_format_version = 1;
+
 /// Whether `path` is an HDF5 file of no other program's format.
 [[nodiscard]] bool is_medium_file(const Path& path);
 /// Keeps the file open, and reads only what is asked for.
