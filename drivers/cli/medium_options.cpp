@@ -14,7 +14,8 @@ using Names = std::vector<std::string>;
 void only_with(const Options& options, const Names& names, bool condition, const std::string& needed) {
   const auto given =
       std::find_if(names.begin(), names.end(), [&](const auto& name) { return options.has(name); });
-  if (!condition && given != names.end()) throw InputError("--" + *given + " applies only with " + needed);
+  if (!condition && given != names.end())
+    throw InputError(options.place_of(*given) + "--" + *given + " applies only with " + needed);
 }
 
 void read_size(const Options& options, const std::string& name, int dim, std::array<Index, 3>& size) {
@@ -98,9 +99,9 @@ void read_orientations(const Options& options, MediumOptions& medium) {
 }
 
 void read_map_options(const Options& options, MediumOptions& medium) {
-  only_with(options, {"phase", "max-fill", "crop", "material-file", "misorientation"}, options.has("input"),
+  only_with(options, {"max-fill", "crop", "material-file", "misorientation"}, options.has("input"),
             "--input");
-  only_with(options, {"frame", "crystal-axis"},
+  only_with(options, {"phase", "frame", "crystal-axis"},
             options.has("input") || medium.orientations == OrientationLaw::table,
             "--input or --orientations FILE");
   MapOptions& map = medium.map;
@@ -144,7 +145,7 @@ OptionGroup medium_option_group() {
        {"voronoi", "COUNT", "In place of a checkerboard: up to 1000000 periodic Voronoi grains."},
        {"size", "SIZE", "The lattice of the Voronoi grains."},
        {"input", "FILE", "In place of either: a medium file, or a .ang, .ctf, .dream3d, .tesr or .vti map."},
-       {"phase", "N|all", "The phase to use where the map has several, by number or name."},
+       {"phase", "N|all", "The phase to use where the map or table has several, by number or name."},
        {"max-fill", "FRACTION", "Most sites that may take their nearest indexed axis (default 0.2)."},
        {"frame", "NAME",
         "Turn from the frame of a file's angles to the lattice: " + join(frame_names(), ", ") +

@@ -62,7 +62,8 @@ void add_once(Values& values, const std::string& name, const std::string& value,
 }
 
 /// The `name = value` lines of an INI file. Section headings only group the lines.
-Values read_config(const Syntax& syntax, const std::string& path) {
+/// @param places Gets the file and line of each.
+Values read_config(const Syntax& syntax, const std::string& path, Values& places) {
   std::istringstream lines(read_text(path));
   Values values;
   int number = 0;
@@ -91,6 +92,7 @@ Values read_config(const Syntax& syntax, const std::string& path) {
       value.clear();
     }
     add_once(values, name, value, place);
+    places[name] = place;
   }
   return values;
 }
@@ -128,7 +130,11 @@ Options::Options(const Syntax& syntax, const Arguments& arguments) {
   }
   if (operands_.size() > syntax.most_operands)
     throw InputError("unexpected argument '" + operands_[syntax.most_operands] + "'; see --help");
-  if (const auto config = text("config")) values_.merge(read_config(syntax, *config));
+  const auto config = text("config");
+  if (!config) return;
+  Values from_file = read_config(syntax, *config, places_);
+  for (const auto& given : values_) places_.erase(given.first);
+  values_.merge(from_file);
 }
 
 std::optional<std::string> Options::text(const std::string& name) const {
@@ -173,13 +179,18 @@ std::optional<int> Options::choice(const std::string& name, const std::vector<st
   return static_cast<int>(found - names.begin());
 }
 
+std::string Options::place_of(const std::string& name) const {
+  return is_from_file(name) ? places_.at(name) : "";
+}
+
 void Options::refuse(const std::string& name, const std::string& reason) const {
-  throw InputError("--" + name + " " + text(name).value_or("") + ": " + reason);
+  throw InputError(place_of(name) + "--" + name + " " + text(name).value_or("") + ": " + reason);
 }
 
 void Options::forbid_together(const std::string& one, const std::string& other) const {
   if (has(one) && has(other))
-    throw InputError("--" + one + " and --" + other + " contradict each other; give one");
+    throw InputError(place_of(is_from_file(one) ? one : other) + "--" + one + " and --" + other +
+                     " contradict each other; give one");
 }
 
 std::string help(const Syntax& syntax) {

@@ -41,6 +41,9 @@ class Options {
   [[nodiscard]] const std::vector<std::string>& operands() const { return operands_; }
   /// A value was given, or a switch is on.
   [[nodiscard]] bool has(const std::string& name) const { return values_.contains(name); }
+  [[nodiscard]] bool is_from_file(const std::string& name) const { return places_.contains(name); }
+  /// "FILE, line N: " for an option from a configuration file; otherwise empty.
+  [[nodiscard]] std::string place_of(const std::string& name) const;
 
   [[nodiscard]] std::optional<std::string> text(const std::string& name) const;
   [[nodiscard]] std::string required(const std::string& name) const;
@@ -59,7 +62,7 @@ class Options {
   void forbid_together(const std::string& one, const std::string& other) const;
 
  private:
-  std::map<std::string, std::string> values_;
+  std::map<std::string, std::string> values_, places_;
   std::vector<std::string> operands_;
   bool wants_help_ = false;
 };

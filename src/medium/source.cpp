@@ -118,7 +118,7 @@ struct MediumSource::State {
       const auto refuse_if = [&name](bool given, const std::string& option) {
         if (given) throw InputError(option + " does not apply to " + name + ", which is a medium file");
       };
-      refuse_if(!map.phase.empty() && map.phase != "all", "--phase");
+      refuse_if(!reads_table() && !map.phase.empty() && map.phase != "all", "--phase");
       refuse_if(!map.material_file.empty(), "--material-file");
       refuse_if(!reads_table() && map.frame != Frame::as_written, "--frame");
       refuse_if(!reads_table() && map.crystal_axis != MapOptions{}.crystal_axis, "--crystal-axis");
@@ -201,7 +201,9 @@ struct MediumSource::State {
   void use_table(const Notify& warn) {
     const std::string name = options.orientation_table.string();
     OrientationTable table = read_orientation_table(
-        options.orientation_table, {options.orientation_columns, options.map.crystal_axis}, warn);
+        options.orientation_table, {options.orientation_columns, options.map.crystal_axis, options.map.phase},
+        warn);
+    if (!options.map.phase.empty()) parameters["phase"] = options.map.phase;
     for (Vector3& axis : table.axes) {
       axis = turned(axis, options.map.frame);
       if (lattice.dim == 3) continue;

@@ -263,3 +263,15 @@ def test_an_existing_output_survives_every_refusal_and_failure(tmp_path):
     assert "out.h5" in full.stderr and "File too large" in full.stderr
     assert (tmp_path / "out.h5").read_bytes() == before
     assert sorted(path.name for path in tmp_path.iterdir()) == ["in.h5", "out.h5"]
+
+
+def test_a_table_from_a_scan_gives_the_indexed_points_of_one_phase(tmp_path):
+    rows = ["Phase,Euler1,Euler2,Euler3", "0,0,0,0", "1,90,90,0", "2,0,90,0"]
+    words = "--grains 4 --grain-size 1 --orientations scan.csv"
+    (tmp_path / "scan.csv").write_text("\n".join(rows))
+    assert "several phases: '1, 2'" in refusal("medium --output out.h5", words)
+    assert "not among its phases" in refusal("medium --output out.h5 --phase 3", words)
+    np.testing.assert_allclose(mean_outer(medium(words, "--phase 2")["axis"]), np.diag([0, 1, 0]), atol=1e-15)
+    assert mean_outer(medium(words, "--phase all")["axis"])[2, 2] < 1e-15
+    (tmp_path / "scan.csv").write_text("\n".join(rows[:3]))
+    np.testing.assert_allclose(mean_outer(medium(words)["axis"]), np.diag([1, 0, 0]), atol=1e-15)

@@ -1,5 +1,7 @@
 #include "grainspec/medium/formats/orientation_table.hpp"
 
+#include <set>
+
 #include "grainspec/base/table.hpp"
 #include "grainspec/base/text.hpp"
 #include "medium/formats/rotation.hpp"
@@ -90,6 +92,7 @@ class TableReader {
     else
       infer_names();
     choose_form(!options.columns.empty());
+    choose_phases(lower_case(trim(options.phase)));
   }
 
   OrientationTable read() {
@@ -102,6 +105,7 @@ class TableReader {
       if (is_among(column_key(row.cells.front()), "total sum mean average"))
         table_.refuse(row,
                       in_quotes(row.cells.front()) + " sums up other rows and is not a grain; remove it");
+      if (phase_ && !phases_.contains(phase_of(row))) continue;
       const auto axis = axis_of(row);
       if (!axis) table_.refuse(row, "the orientation is zero");
       result.axes.push_back(*axis);
@@ -203,9 +207,35 @@ class TableReader {
                        (form_->columns[0] == std::string_view("x") && table_.columns() > (weight_ ? 4 : 3)));
     std::vector<std::string> unused;
     for (std::size_t k = 0; k < columns_.size() && !by_option; ++k)
-      if (k != weight_ && std::find(used_.begin(), used_.end(), k) == used_.end())
+      if (k != weight_ && k != phase_ && std::find(used_.begin(), used_.end(), k) == used_.end())
         unused.push_back(table_.header()[k]);
     if (!unused.empty()) remarks_.push_back("the columns " + in_quotes(join(unused, ",")) + " are not used");
+  }
+
+  [[nodiscard]] std::string phase_of(const Table::Row& row) const {
+    return lower_case(trim(row.cells[phase_.value_or(0)]));
+  }
+
+  /// A table that was exported from a scan holds every phase, and the points that were not indexed.
+  void choose_phases(const std::string& wanted) {
+    if (!phase_ && !wanted.empty()) remarks_.emplace_back("it has no column phase, so every row is used");
+    if (!phase_) return;
+    for (const Table::Row& row : table_.rows()) phases_.insert(phase_of(row));
+    for (const char* not_indexed : {"", "-1", "notindexed", "not indexed"}) phases_.erase(not_indexed);
+    if (phases_.size() > 1) phases_.erase("0");  // Alone, it is how some programs number their one phase.
+    if (phases_.empty()) refuse("no row is indexed");
+    const std::string listed = in_quotes(join({phases_.begin(), phases_.end()}, ", "));
+    if (wanted.empty() && phases_.size() > 1)
+      refuse("the table has several phases: " + listed + "; choose one with --phase N, or --phase all");
+    if (!wanted.empty() && wanted != "all") {
+      if (!phases_.contains(wanted)) refuse("--phase " + wanted + " is not among its phases: " + listed);
+      phases_ = {wanted};
+    }
+    const auto left_out =
+        std::count_if(table_.rows().begin(), table_.rows().end(),
+                      [this](const Table::Row& row) { return !phases_.contains(phase_of(row)); });
+    if (left_out > 0)
+      remarks_.push_back(std::to_string(left_out) + " rows are left out, as not indexed or of another phase");
   }
 
   /// An angle with no unit takes another's. If none has one, the values must show it. Returns its name.
@@ -257,7 +287,9 @@ class TableReader {
   const Form* form_ = nullptr;
   std::vector<std::size_t> used_;  ///< The table's column for each of the form's.
   std::optional<std::size_t> weight_;
-  bool must_be_unit_ = false;  ///< The names alone do not show that the columns are an orientation.
+  std::optional<std::size_t> phase_ = table_.column("phase");
+  std::set<std::string> phases_;  ///< Those that are kept.
+  bool must_be_unit_ = false;     ///< The names alone do not show that the columns are an orientation.
   std::vector<std::string> remarks_;
 };
 

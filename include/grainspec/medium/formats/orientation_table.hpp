@@ -16,7 +16,7 @@ struct OrientationTable {
   std::string convention;       ///< "quaternions w,x,y,z, weighted by column 5"
 };
 
-/// Messages call these --orientation-columns and --crystal-axis.
+/// Messages call these --orientation-columns, --crystal-axis and --phase.
 struct OrientationTableOptions {
   /// What each column holds, in order and joined by commas, in place of the file's header:
   /// `x,y,z`, `phi1,Phi,phi2`, `qw,qx,qy,qz` or `azimuth,colatitude`; `weight`; `-` for a column to skip.
@@ -24,6 +24,8 @@ struct OrientationTableOptions {
   std::string columns;
   /// As in MapOptions. Only Bunge angles and quaternions can give an axis other than c.
   Vector3 crystal_axis{0, 0, 1};
+  /// For a table with a column `phase`: the value to keep, or "all". If empty, it must have only one.
+  std::string phase{};
 };
 
 /// @param notify Told what was inferred from the values. May be empty.
