@@ -69,7 +69,7 @@ def draw_bounds(panel: Axes, result: ResultFile) -> None:
             panel.axvspan(outline.real.min(), outline.real.max(), facecolor=shade, edgecolor="0.4",
                           linewidth=0.5, label=label)
         if np.ptp(values.real) > 1e-9 * abs(mean):
-            panel.hist(values.real, bins="sqrt", color=BLUE, label="realizations")
+            panel.hist(values.real, bins="sqrt", color=BLUE, alpha=0.55, label="realizations")
             panel.set(ylabel="realizations", ylim=(0, 1.6 * panel.get_ylim()[1]))
         else:
             panel.set_yticks([])

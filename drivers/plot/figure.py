@@ -4,6 +4,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Callable
 
 from matplotlib.axes import Axes
@@ -14,7 +15,7 @@ from .maps import draw_current, draw_grains
 from .poles import draw_poles
 from .sources import Choices, InputError, MediumFile, ResultFile, Source, SweepTable, text_of
 from .spectra import draw_spectrum, draw_weights
-from .style import GRAPH_FRAME, PANEL_INCHES
+from .style import GRAPH_FRAME, PANEL_INCHES, literal
 from .sweep import draw_part
 
 Drawing = Callable[[Axes], None]
@@ -28,6 +29,7 @@ NEEDS = {"weights": "--keep-atoms", "spectrum": "--bins", "current": "--fields",
 class Panel:
     name: str
     draw: Drawing
+    caption: str  # The file's name, where several give the same panels.
 
 
 def drawings(source: Source, choices: Choices) -> dict[str, Drawing]:
@@ -44,8 +46,8 @@ def drawings(source: Source, choices: Choices) -> dict[str, Drawing]:
         if len(source.measure.get("histogram", [])) > 0:
             found["spectrum"] = partial(draw_spectrum, result=source)
         found["bounds"] = partial(draw_bounds, result=source)
-        if source.fields is not None:
-            direction = text_of(source.parameters["field-direction"])
+        if source.field_group is not None and source.fields is not None:
+            direction = text_of(source.field_group.attrs["direction"])
             found["current"] = partial(draw_current, sites=source.fields, direction=direction)
     sites = source.sites if isinstance(source, MediumFile) else source.fields
     if sites is not None:
@@ -57,9 +59,12 @@ def drawings(source: Source, choices: Choices) -> dict[str, Drawing]:
 def choose_panels(sources: list[Source], requests: list[str], choices: Choices) -> list[Panel]:
     """A request is NAME:N, for the N-th file, or NAME, for each file. With none, every file gives all."""
     held = [drawings(source, choices) for source in sources]
+    numbered = any(":" in request for request in requests)
+    captions = [Path(source.name).name if len(sources) > 1 and not numbered else "" for source in sources]
     if not requests:
-        return [Panel(name, draw) for found in held for name, draw in found.items()]
-    if not any(":" in request for request in requests):
+        return [Panel(name, draw, captions[n]) for n, found in enumerate(held)
+                for name, draw in found.items()]
+    if not numbered:
         requests = [f"{name}:{n + 1}" for n in range(len(sources)) for name in requests]
     panels = []
     for request in requests:
@@ -69,7 +74,7 @@ def choose_panels(sources: list[Source], requests: list[str], choices: Choices) 
             needs = isinstance(sources[n], ResultFile) and name in NEEDS
             raise InputError(f"{sources[n].name} gives the panels {', '.join(held[n])} but not {name}"
                              + (f"; see {NEEDS[name]} of `grainspec run`" if needs else ""))
-        panels.append(Panel(name, held[n][name]))
+        panels.append(Panel(name, held[n][name], captions[n]))
     return panels
 
 
@@ -87,4 +92,5 @@ def compose(panels: list[Panel], columns: int | None) -> Figure:
         panel.draw(cell.add_axes(GRAPH_FRAME))
         if len(names) > 1 and place < (columns if columns == period else 26):
             cell.text(0.02, 0.97, f"({chr(ord('a') + place)})", va="top", fontweight="bold", fontsize=10)
+        cell.text(0.02, 0.01, literal(panel.caption), color="0.4", fontsize=7)
     return figure

@@ -132,12 +132,15 @@ class ResultFile:
         return np.concatenate(masses)
 
     @property
-    def fields(self) -> Sites | None:
+    def field_group(self) -> h5py.Group | None:
         stored = [int(index) for index in self.file.get("fields", [])]
         chosen = min(stored, default=None) if self.choices.realization is None else self.choices.realization
-        if chosen not in stored:
-            return None
-        return Sites(self.file[f"fields/{chosen}"], spacing_of(self.parameters))
+        return self.file[f"fields/{chosen}"] if chosen in stored else None
+
+    @property
+    def fields(self) -> Sites | None:
+        group = self.field_group
+        return None if group is None else Sites(group, spacing_of(self.parameters))
 
 
 class SweepTable:

@@ -44,8 +44,11 @@ def draw_part(panel: Axes, table: SweepTable, choices: Choices, part: str) -> No
                    marker="os^"[k] if table.rows <= 20 else "", markersize=3)
         panel.fill_between(x[order], y - error, y + error, color=SERIES[k], alpha=0.25, linewidth=0)
     panel.set(xscale=scale_for(x), yscale=scale_for(sign * everything))
-    panel.relim()  # The curves set the range; a wide band may leave it.
-    panel.autoscale_view()
+    if panel.get_yscale() == "log" or bound.max() > np.abs(everything).max():
+        panel.relim()  # Such a band would swamp the curves.
+        panel.autoscale_view()
+    if name == "row" and panel.get_xscale() == "linear":
+        panel.locator_params("x", integer=True)
     panel.set(xlabel=literal(name), ylabel=f"{'−' if sign < 0 else ''}{part.capitalize()} {symbol}$",
               title="bands: 2 standard errors + bound")
     panel.legend()
