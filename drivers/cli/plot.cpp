@@ -11,6 +11,7 @@
 #include "grainspec/base/numbers.hpp"
 #include "grainspec/base/table.hpp"
 #include "grainspec/base/text.hpp"
+#include "grainspec/io/summary.hpp"
 #include "options.hpp"
 
 namespace grainspec::cli {
@@ -185,6 +186,7 @@ int plot_command(const Arguments& arguments) {
   words.push_back("--output=" + figure.temporary().string());
   std::list<PendingFile> tables;  // Never committed, so they are removed.
   for (const std::string& name : options.operands()) {
+    check_finished(name, tell);
     require_readable(name);
     require_distinct(output, name);
     Path path = name;

@@ -157,7 +157,8 @@ Arguments take_petsc_options(Arguments& arguments) {
 }
 
 JobOptions read_job_options(const Options& options) {
-  options.forbid_together("resume", "overwrite");
+  if (options.is_from_file("resume") == options.is_from_file("overwrite"))
+    options.forbid_together("resume", "overwrite");
   JobOptions job;
   job.medium = read_medium_options(options);
   job.material = read_material(options);
@@ -169,7 +170,8 @@ JobOptions read_job_options(const Options& options) {
   job.checkpoint_every = options.real("checkpoint-every").value_or(job.checkpoint_every);
   job.time_limit = options.real("time-limit");
   if (options.has("resume")) job.if_exists = IfExists::resume;
-  if (options.has("overwrite")) job.if_exists = IfExists::overwrite;
+  if (options.has("overwrite") && (!options.has("resume") || options.is_from_file("resume")))
+    job.if_exists = IfExists::overwrite;
   if (options.has("output") || !options.has("dry-run")) job.output = options.required("output");
   if (const auto config = options.text("config")) require_distinct(job.output, *config);
   return job;

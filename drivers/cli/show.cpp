@@ -97,7 +97,7 @@ bool warn_unless_converged(const Summary& summary) {
   if (summary.unconverged > 0)
     tell(std::to_string(summary.unconverged) + " of " + std::to_string(summary.realizations) +
          " realizations missed the tolerance (index " + summary.unconverged_indices +
-         "); raise --max-steps or --tolerance");
+         "); run again with --overwrite and a larger --max-steps or --tolerance");
   return summary.unconverged == 0;
 }
 

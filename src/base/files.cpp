@@ -36,6 +36,9 @@ void require_writable(const Path& path, bool overwrite) {
   };
   constexpr std::size_t longest_name = 230;  // Leaves room for the suffixes of temporary files.
   if (path.empty()) throw InputError("the output's name is empty");
+  if (path == "-") refuse("the output must be a file, not standard output");
+  // Renaming the finished file would replace the link, and leave its target stale.
+  if (std::error_code unknown; is_symlink(path, unknown)) refuse("it is a symbolic link; name its target");
   if (path.filename().string().size() > longest_name) refuse("its name is too long");
   if (access((folder_of(path) / ".").c_str(), W_OK | X_OK) != 0)
     refuse("folder " + folder_of(path).string() + ": " + std::strerror(errno));

@@ -4,6 +4,7 @@
 
 #include <fstream>
 #include <limits>
+#include <utility>
 
 #include "grainspec/base/error.hpp"
 #include "grainspec/base/files.hpp"
@@ -13,6 +14,8 @@ namespace grainspec {
 namespace {
 
 constexpr double unlimited = std::numeric_limits<double>::infinity();
+
+int current_sharers = 1;
 
 /// The value of a "Key: 123 kB" line under /proc, in bytes.
 double proc_value(const char* file, const std::string& key, double otherwise) {
@@ -63,11 +66,17 @@ MemoryLimit memory_limit(int sharers) {
 void require_memory(double bytes, const std::string& what) {
   constexpr double always_fits = 1 << 20;
   if (bytes <= always_fits) return;
-  const MemoryLimit limit = memory_limit();
+  const MemoryLimit limit = memory_limit(current_sharers);
   if (bytes > limit.bytes)
-    throw InputError(what + " needs " + format_bytes(bytes) + " of memory, but " + limit.source + " allows " +
-                     format_bytes(limit.bytes));
+    throw InputError(
+        what + " needs " + format_bytes(bytes) + " of memory, but " + limit.source + " allows " +
+        format_bytes(limit.bytes) +
+        (current_sharers > 1 ? " for each of " + std::to_string(current_sharers) + " ranks" : ""));
 }
+
+MemorySharing::MemorySharing(int sharers) : sharers_before_(std::exchange(current_sharers, sharers)) {}
+
+MemorySharing::~MemorySharing() { current_sharers = sharers_before_; }
 
 double peak_memory() { return proc_value("/proc/self/status", "VmHWM:", 0); }
 

@@ -35,6 +35,8 @@ Material Description::material() const {
   return {value_of<Complex>(parameters, "sigma1"), value_of<Complex>(parameters, "sigma2")};
 }
 
+double Description::tolerance() const { return value_of<double>(parameters, "tolerance"); }
+
 std::vector<MeasureKind> Description::measures() const {
   const std::string list = "," + value_of<std::string>(parameters, "measures") + ",";
   std::vector<MeasureKind> kinds;

@@ -1,5 +1,7 @@
 #include "io/field_file.hpp"
 
+#include <fcntl.h>
+
 #include <algorithm>
 
 #include "ensemble/description_file.hpp"
@@ -91,10 +93,19 @@ void copy_dataset(hid_t from, const std::string& name, hid_t to) {
   target.close();
 }
 
+/// Open MPI's collective open hangs if it fails on some ranks only, so each first tries a file of its own.
+void require_all_can_write(const Path& path, MPI_Comm group) {
+  collectively(group, [&] {
+    const PendingFile trial(path, with_suffix(path, "." + std::to_string(rank_of(group)) + ".tmp"));
+    File(trial.temporary(), O_WRONLY | O_CREAT).write(std::vector<std::byte>(4096));
+  });
+}
+
 }  // namespace
 
 void write_field_file(const Path& path, Index realization, const FieldSlab& slab, MPI_Comm group) {
   const Path temporary = with_suffix(path, ".tmp");
+  if (size_of(group) > 1) require_all_can_write(path, group);
   writing(path, [&] {
     h5::Handle file = h5::create_file(temporary, group);
     write_fields(h5::create_group(file, fields_group(realization)), slab, group);
@@ -111,9 +122,11 @@ std::map<Index, StoredFields> stored_fields(const Path& path) {
   if (!h5::exists(file, "fields")) return found;
   const h5::Handle fields = h5::open(file, "fields");
   for (const std::string& name : h5::children(fields)) {
-    const auto direction = h5::read_attribute(h5::open(fields, name), "direction");
-    if (const auto index = parse_integer(name); index && direction)
-      found[*index] = {path, to_text(*direction)};
+    const Attributes stated = h5::read_attributes(h5::open(fields, name));
+    const auto index = parse_integer(name);
+    if (!index || !stated.contains("direction") || !stated.contains("residual")) continue;
+    const double* residual = std::get_if<double>(&stated.at("residual"));
+    found[*index] = {path, to_text(stated.at("direction")), residual != nullptr ? *residual : NAN};
   }
   return found;
 }

@@ -12,6 +12,7 @@ namespace grainspec {
 struct StoredFields {
   Path file;
   std::string direction;  ///< Of the mean field.
+  double residual = 0;
 };
 
 /// "x", "y" or "z"

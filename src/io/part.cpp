@@ -206,10 +206,15 @@ void for_each_record(const Parts& parts, const IndexSet& with_atoms,
                      const std::function<void(const Record&)>& visit) {
   std::vector<Part::Reader> readers(parts.size());
   std::vector<Index> positions(parts.size());
+  const std::map<Index, StoredFields> fields = fields_of(parts);
   for (const auto& [range, part] : ascending_stretches(parts)) {
     if (!readers[part]) readers[part] = parts[part].open();
-    for (Index index = range.begin; index < range.end; ++index)
-      visit(readers[part](positions[part]++, with_atoms.contains(index)));
+    for (Index index = range.begin; index < range.end; ++index) {
+      Record record = readers[part](positions[part]++, with_atoms.contains(index));
+      if (const auto stored = fields.find(index); stored != fields.end())
+        record.row.converged &= stored->second.residual <= parts[part].description.tolerance();
+      visit(record);
+    }
     if (positions[part] == parts[part].indices.size()) readers[part] = nullptr;
   }
 }

@@ -56,7 +56,8 @@ void require_joinable(const Parts& parts);
 /// Where two parts have the fields of one realization, the later part's.
 [[nodiscard]] std::map<Index, StoredFields> fields_of(const Parts& parts);
 
-/// Visits the realizations by ascending index.
+/// Visits the realizations by ascending index. Fields that were added after a record count in its
+/// `converged`.
 void for_each_record(const Parts& parts, const IndexSet& with_atoms,
                      const std::function<void(const Record&)>& visit);
 

@@ -114,9 +114,18 @@ void warn_of_dropped_atoms(const Parts& parts, const IndexSet& kept, const Notif
   IndexSet dropped;
   for (const Part& part : parts) dropped = dropped + (part.with_atoms - kept);
   if (dropped.empty() || !warn) return;
-  warn("the atoms of realizations " + dropped.text() +
-       " are left out: a result file holds those of its first " + "realizations, and realization " +
+  warn("warning: the atoms of realizations " + dropped.text() +
+       " are left out: a result file holds those of its first realizations, and realization " +
        std::to_string((indices_of(parts) - kept)[0]) + " has none");
+}
+
+void warn_of_mixed_directions(const std::map<Index, StoredFields>& fields, const Notify& warn) {
+  IndexSet others;
+  for (const auto& [index, stored] : fields)
+    if (stored.direction != fields.begin()->second.direction) others.append({index, index + 1});
+  if (others.empty() || !warn) return;
+  warn("warning: the fields of realizations " + others.text() + " are not for a mean field along " +
+       fields.begin()->second.direction + ", as the first are; each states its direction");
 }
 
 }  // namespace
@@ -127,6 +136,7 @@ Index write_result(const Parts& parts, ResultTarget target, const Notify& warn) 
   const IndexSet kept = leading_with_atoms(parts);
   const std::map<Index, StoredFields> fields = fields_of(parts);
   warn_of_dropped_atoms(parts, kept, warn);
+  warn_of_mixed_directions(fields, warn);
 
   Attributes& parameters = target.description.parameters;
   parameters["output"] = target.output.string();

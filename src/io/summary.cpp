@@ -1,5 +1,6 @@
 #include "grainspec/io/summary.hpp"
 
+#include "ensemble/output_lock.hpp"
 #include "io/part.hpp"
 
 namespace grainspec {
@@ -67,6 +68,15 @@ Summary read_summary(const Path& output) {
 }
 
 }  // namespace
+
+void check_finished(const Path& output, const Notify& warn) {
+  if (!Checkpoint(output).exists()) return;
+  if (!exists(output))
+    throw InputError(
+        output.string() +
+        " is unfinished: end its job with run --resume, or copy what it has with grainspec merge");
+  warn("warning: a job that will replace " + output.string() + " is unfinished; the older result is used");
+}
 
 Summary summarize(const Path& output) {
   // A job that ends meanwhile takes its checkpoint away under the reader, and leaves the result instead.

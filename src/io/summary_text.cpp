@@ -52,11 +52,18 @@ std::string progress_text(const Summary& summary) {
 }
 
 std::string accuracy_text(const Summary& summary) {
-  if (summary.most_steps == 0 && summary.error_bound == 0) return "exact, but for rounding";
+  const double rounding = rounding_error(summary.description.material());
+  const std::string of_rounding = rounding > summary.description.tolerance()
+                                      ? ", which may cost " + format_number(rounding, 1) + " of sigma*"
+                                      : "";
+  if (summary.most_steps == 0 && summary.error_bound == 0) return "exact, but for rounding" + of_rounding;
   std::string steps = std::to_string(summary.fewest_steps);
   if (summary.most_steps > summary.fewest_steps) steps += " to " + std::to_string(summary.most_steps);
-  return "error of any entry of sigma* at most " + format_number(summary.error_bound, error_digits) +
-         " (rounding aside), after " + steps + " steps";
+  const std::string after = "after " + steps + (summary.most_steps == 1 ? " step, " : " steps, ");
+  if (summary.means && summary.error_bound <= rounding * largest_entry(summary.means->sigma))
+    return after + "the error is that of rounding" + of_rounding;
+  return after + "no entry of sigma* is off by more than " +
+         format_number(summary.error_bound, error_digits) + " and rounding" + of_rounding;
 }
 
 /// The value of `name`, or nothing, which `attributes` then holds no more.
@@ -73,6 +80,7 @@ Table medium_rows(Attributes parameters, Attributes facts) {
   const auto fact = [&](const std::string& name) { return take_value(facts, name); };
   add("Lattice", take(parameters, {"dim", "size", "spacing"}));
   add("Geometry", fact("geometry"));
+  add("Grains", fact("grains"));
   add("Orientations", fact("orientations"));
   if (const std::string input = take_value(parameters, "input"); !input.empty()) {
     add("Input", input + " (" + take_value(parameters, "input-checksum") + ")");

@@ -1,12 +1,14 @@
 #include "grainspec/io/sweep.hpp"
 
 #include <set>
+#include <utility>
 
 #include "grainspec/base/numbers.hpp"
 #include "grainspec/base/table.hpp"
 #include "grainspec/base/text.hpp"
 #include "grainspec/ensemble/statistics.hpp"
 #include "grainspec/io/result.hpp"
+#include "grainspec/io/summary.hpp"
 #include "grainspec/transport/solver.hpp"
 #include "grainspec/transport/sweep.hpp"
 
@@ -18,6 +20,7 @@ class ConductivityColumns {
  public:
   ConductivityColumns(const Table& table, const std::string& name)
       : table_(table),
+        name_(name),
         whole_(table.column(name)),
         real_(either(name + "_re", name + "_real")),
         imaginary_(either(name + "_im", name + "_imag")) {
@@ -33,7 +36,21 @@ class ConductivityColumns {
     if (whole_) return table_.complex(row, *whole_);
     return {table_.real(row, *real_), imaginary_ ? table_.real(row, *imaginary_) : 0};
   }
+  [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] bool lacks_imaginary_part() const { return real_ && !imaginary_; }
+  /// More than one column has the name in its own.
+  [[nodiscard]] bool has_namesake() const {
+    return std::count_if(table_.header().begin(), table_.header().end(), [this](const std::string& column) {
+             return column_key(column).find(name_) != std::string::npos;
+           }) > 1;
+  }
+  /// What the header has in brackets.
+  [[nodiscard]] std::string unit() const {
+    const std::string& column = table_.header()[whole_.value_or(real_.value_or(0))];
+    const std::size_t open = column.find_first_of("([");
+    if (open == std::string::npos) return "";
+    return std::string(trim(column.substr(open + 1, column.find_last_of(")]") - open - 1)));
+  }
 
  private:
   [[nodiscard]] std::optional<std::size_t> either(const std::string& name, const std::string& alias) const {
@@ -46,6 +63,7 @@ class ConductivityColumns {
   }
 
   const Table& table_;
+  std::string name_;
   std::optional<std::size_t> whole_;
   std::optional<std::size_t> real_;
   std::optional<std::size_t> imaginary_;
@@ -56,6 +74,20 @@ std::vector<std::string> material_names() {
   for (const std::string name : {"sigma1", "sigma2"})
     for (const char* part : {"", "_re", "_im", "_real", "_imag"}) names.push_back(name + part);
   return names;
+}
+
+/// A misspelt name would lose an imaginary part, and two units would skew every row, without a word.
+void warn_of_likely_slips(const Table& table, const ConductivityColumns& along,
+                          const ConductivityColumns& across, const Notify& notify) {
+  const std::string warning = "warning: " + table.path().string();
+  for (const ConductivityColumns* columns : {&along, &across}) {
+    const bool is_odd_one = along.lacks_imaginary_part() != across.lacks_imaginary_part();
+    if (columns->lacks_imaginary_part() && (is_odd_one || columns->has_namesake()))
+      notify(warning + " has no column " + columns->name() + "_im, so that part is taken as 0");
+  }
+  if (!along.unit().empty() && !across.unit().empty() && along.unit() != across.unit())
+    notify(warning + " gives sigma1 in " + in_quotes(along.unit()) + " and sigma2 in " +
+           in_quotes(across.unit()) + ", but units are not converted");
 }
 
 std::vector<Material> read_materials(const Table& table, const Notify& notify) {
@@ -70,10 +102,7 @@ std::vector<Material> read_materials(const Table& table, const Notify& notify) {
       table.refuse(row, error.what());
     }
   }
-  // A misspelt name would otherwise lose the imaginary part without a word.
-  if (along.lacks_imaginary_part() != across.lacks_imaginary_part())
-    notify(table.path().string() + " has no column sigma" + (along.lacks_imaginary_part() ? "1" : "2") +
-           "_im, so that part is taken as 0");
+  warn_of_likely_slips(table, along, across, notify);
   return materials;
 }
 
@@ -171,13 +200,6 @@ void write_table(const Path& path, const Table& table, const std::vector<Materia
   write_text_file(path, writer.contents());
 }
 
-double tolerance_of(const Description& description) {
-  const auto found = description.parameters.find("tolerance");
-  const double* tolerance =
-      found == description.parameters.end() ? nullptr : std::get_if<double>(&found->second);
-  return tolerance != nullptr ? *tolerance : SolverOptions().tolerance;
-}
-
 std::string steps_option(Index steps) {
   const std::string count = std::to_string(steps);
   return "--steps " + count + (steps > SolverOptions().max_steps ? " --max-steps " + count : "");
@@ -186,10 +208,14 @@ std::string steps_option(Index steps) {
 SweepReport check_rows(const Table& table, const std::vector<Material>& materials, const Swept& swept,
                        double tolerance, const Notify& notify) {
   constexpr Index most_named = 5;
+  bool warned_of_rounding = false;
   SweepReport report{.rows = std::ssize(materials)};
   for (std::size_t row = 0; row < materials.size(); ++row) {
     const double allowed = tolerance * swept.largest_entry(row);
     const double bound = swept.error.bound(materials[row]);
+    if (rounding_error(materials[row]) > tolerance && !std::exchange(warned_of_rounding, true))
+      notify("warning: at the contrast of line " + std::to_string(table.rows()[row].line) +
+             ", rounding may cost about " + format_number(rounding_error(materials[row]), 1) + " of sigma*");
     if (bound <= allowed) continue;
     const Index steps = swept.error.steps_needed(materials[row], allowed);
     report.steps_needed = std::max(report.steps_needed, steps);
@@ -209,6 +235,7 @@ SweepReport check_rows(const Table& table, const std::vector<Material>& material
 
 SweepReport sweep(const SweepRequest& request, const Notify& notify) {
   if (request.tolerance && !(*request.tolerance > 0)) throw InputError("--tolerance must be positive");
+  check_finished(request.result, notify);
   ResultFile result(request.result);
   if (result.kept() == 0)
     throw InputError(request.result.string() + " holds no atoms; run it again with --keep-atoms all");
@@ -225,7 +252,7 @@ SweepReport sweep(const SweepRequest& request, const Notify& notify) {
   const Swept swept = evaluate(result, materials);
   write_table(request.output, table, materials, swept, notify);
   SweepReport report = check_rows(table, materials, swept,
-                                  request.tolerance.value_or(tolerance_of(result.description())), notify);
+                                  request.tolerance.value_or(result.description().tolerance()), notify);
   report.realizations = result.kept();
   return report;
 }

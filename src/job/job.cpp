@@ -4,8 +4,10 @@
 #include <limits>
 #include <thread>
 
+#include "ensemble/output_lock.hpp"
 #include "grainspec/base/memory.hpp"
 #include "grainspec/base/numbers.hpp"
+#include "grainspec/base/text.hpp"
 #include "grainspec/base/version.hpp"
 #include "io/result_writer.hpp"
 #include "io/xdmf.hpp"
@@ -33,8 +35,9 @@ void validate(const JobOptions& options, const Lattice& lattice) {
 /// All but the medium's, and the group size.
 Attributes parameters_of(const JobOptions& options, const Lattice& lattice) {
   const SolverOptions& solver = options.solver;
-  std::string measures;
-  for (const MeasureKind kind : solver.measures) measures += (measures.empty() ? "" : ",") + name_of(kind);
+  std::vector<std::string> measures(solver.measures.size());
+  std::transform(solver.measures.begin(), solver.measures.end(), measures.begin(),
+                 [](MeasureKind kind) { return name_of(kind); });
   return {{"dim", Index{lattice.dim}},
           {"size", std::vector(lattice.size.begin(), lattice.size.begin() + lattice.dim)},
           {"spacing", std::vector(lattice.spacing.begin(), lattice.spacing.begin() + lattice.dim)},
@@ -45,7 +48,7 @@ Attributes parameters_of(const JobOptions& options, const Lattice& lattice) {
           {"method", name_of(solver.method)},
           {"scheme", name_of(solver.discretisation.scheme)},
           {"boundary", name_of(solver.discretisation.boundary)},
-          {"measures", measures},
+          {"measures", join(measures, ",")},
           {"tolerance", solver.tolerance},
           {"bins", Index{solver.bins}},
           {"steps", Index{solver.steps.value_or(0)}},
@@ -59,12 +62,26 @@ Attributes parameters_of(const JobOptions& options, const Lattice& lattice) {
           {"output", options.output.string()}};
 }
 
+void remark_on(const Material& material, double tolerance, const Notify& remark) {
+  const Material usual;
+  if ((material.sigma1 == usual.sigma1) != (material.sigma2 == usual.sigma2))
+    remark(std::string(material.sigma1 == usual.sigma1 ? "--sigma1" : "--sigma2") +
+           " keeps its default, the paper's value, while the other conductivity does not");
+  if (rounding_error(material) > tolerance)
+    remark("at this contrast rounding may cost about " + format_number(rounding_error(material), 1) +
+           " of sigma*, which is more than the tolerance");
+}
+
 class Job {
  public:
   /// Makes every refusal that needs no solver. With `writes`, takes the output's lock.
   Job(JobOptions options, MPI_Comm comm, const JobHooks& hooks, bool writes)
       : options_(std::move(options)), comm_(comm), hooks_(hooks) {
-    collectively(comm_, [this] { read_inputs(); });
+    const int node_ranks = size_of(Communicator::node(comm_).get());
+    collectively(comm_, [&] {
+      const MemorySharing sharing(node_ranks);
+      read_inputs();
+    });
     on_first_rank(comm_, [&] {
       if (writes || !options_.output.empty()) claim_output(writes);
       assign();
@@ -86,11 +103,11 @@ class Job {
     Worker worker(options_, plan_, assignment_, layout, *source_, hooks_, comm_);
     collectively(comm_, [&worker] { worker.check_medium(); });
     warn_if_disk_is_short();
+    set_up(worker);
     announce();
     if (is_first_ && hooks_.planned) hooks_.planned(plan_);
-    if (is_complete_) return outcome(worker, [this] { return count_unconverged(); });
+    if (is_complete_) return outcome([this] { return count_unconverged(); });
 
-    abort_on_failure(false, [&worker] { worker.set_up(); });
     on_first_rank(comm_, [this] {
       if (assignment_.run == 0) checkpoint_.remove();
       checkpoint_.begin(manifest_);
@@ -109,6 +126,7 @@ class Job {
     std::sort(measures.begin(), measures.end());
     measures.erase(std::unique(measures.begin(), measures.end()), measures.end());
     options_.solver = resolve(options_.solver, source_->lattice());
+    remark_on(options_.material, options_.solver.tolerance, remark_);
     Description& description = manifest_.description;
     description.parameters = parameters_of(options_, source_->lattice());
     if (!is_first_) return;
@@ -142,7 +160,10 @@ class Job {
     earlier_ = parts_of(options_.output);
     const Description& recorded = earlier_.back().description;
     if (const std::string text = differences(recorded, manifest_.description); !text.empty())
-      throw InputError("cannot resume " + options_.output.string() + ": it was run with " + text);
+      throw InputError("cannot resume " + options_.output.string() + ": it was run with " + text +
+                       (recorded.origin.contains("command")
+                            ? ". Its command was: " + to_text(recorded.origin.at("command"))
+                            : ""));
     workload_.recorded_group_size = static_cast<int>(recorded.integer("group-size"));
     manifest_.extends = earlier_[0].name == options_.output;
     if (!checkpoint_.exists()) return;
@@ -216,6 +237,21 @@ class Job {
     }
   }
 
+  /// A refusal comes on all the ranks of a group alike, so they can go on to tell the idle ones.
+  void set_up(Worker& worker) const {
+    std::optional<std::string> refusal;
+    abort_on_failure(false, [&] {
+      try {
+        worker.set_up();
+      } catch (const InputError& error) {
+        refusal = error.what();
+      }
+    });
+    collectively(comm_, [&refusal] {
+      if (refusal) throw InputError(*refusal);
+    });
+  }
+
   [[nodiscard]] Index count_unconverged() const {
     Index count = 0;
     for_each_record(earlier_, {}, [&count](const Record& record) { count += record.row.converged ? 0 : 1; });
@@ -223,8 +259,7 @@ class Job {
   }
 
   /// @param last_step Runs on rank 0, and returns how many realizations missed the tolerance.
-  JobOutcome outcome(const Worker& worker, const std::function<Index()>& last_step) const {
-    const bool fields_missed = any_of(comm_, worker.fields_missed_tolerance());
+  JobOutcome outcome(const std::function<Index()>& last_step) const {
     Index unconverged = 0;
     on_first_rank(comm_, [&] {
       try {
@@ -232,11 +267,8 @@ class Job {
       } catch (const std::exception& error) {
         throw Failure(with_advice(error));
       }
-      if (fields_missed && hooks_.notify)
-        hooks_.notify("some fields missed the tolerance; raise --max-steps");
     });
-    return any_of(comm_, unconverged > 0) || fields_missed ? JobOutcome::missed_tolerance
-                                                           : JobOutcome::finished;
+    return any_of(comm_, unconverged > 0) ? JobOutcome::missed_tolerance : JobOutcome::finished;
   }
 
   JobOutcome finish(Worker& worker) {
@@ -255,7 +287,7 @@ class Job {
               {"peak_memory_max", std::max(largest_peak, peak)},
               {"peak_memory_sum", summed_peaks + peak}};
     };
-    return outcome(worker, [&] {
+    return outcome([&] {
       earlier_.push_back(part_of_run(checkpoint_, manifest_, plan_.groups, worker.statistics()));
       const Index unconverged = write_result(
           earlier_, {options_.output, checkpoint_.pending_result(), manifest_.description, costs},
@@ -271,8 +303,8 @@ class Job {
   const JobHooks& hooks_;
   bool is_first_ = rank_of(comm_) == 0;
   Checkpoint checkpoint_{options_.output};
-  std::vector<std::string>
-      remarks_;  ///< Held back until nothing can be refused, so that a refusal is one line.
+  /// Held back until nothing can be refused, so that a refusal is one line.
+  std::vector<std::string> remarks_;
   Notify remark_ = [this](const std::string& text) { remarks_.push_back("warning: " + text); };
   std::optional<MediumSource> source_;
   Assignment assignment_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "ensemble/output_lock.hpp"
 #include "grainspec/base/version.hpp"
 #include "io/result_writer.hpp"
 #include "io/xdmf.hpp"
@@ -36,7 +37,7 @@ void merge_results(const MergeOptions& options, const Notify& warn) {
   if (!indices.gaps().empty())
     remarks.push_back("there is a gap: no part holds realizations " + indices.gaps().text());
   if (warn)
-    for (const std::string& remark : remarks) warn(remark);
+    for (const std::string& remark : remarks) warn("warning: " + remark);
 
   Description description = parts[0].description;
   description.origin = {{"version", version()}, {"command", options.command}};

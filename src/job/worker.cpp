@@ -105,10 +105,7 @@ void Worker::store_fields(Index realization, const Medium& medium, const Fields&
 
 void Worker::record(Index realization, Solution solution) {
   ++solved_;
-  if (assignment_.recorded.contains(realization)) {
-    fields_missed_tolerance_ |= !solution.converged;
-    return;
-  }
+  if (assignment_.recorded.contains(realization)) return;
   const bool keep_atoms = !options_.keep_atoms || realization - options_.medium.first < *options_.keep_atoms;
   const Record finished = record_of(realization, std::move(solution), layout_, keep_atoms);
   statistics_.add(finished.sample);

@@ -34,8 +34,6 @@ class Worker {
   [[nodiscard]] Index solved() const { return rounds_.total().solved; }
   /// Empty but on the first rank of a group.
   [[nodiscard]] Statistics& statistics() { return statistics_; }
-  /// Of realizations that were solved again for their fields, and so have no record to say it.
-  [[nodiscard]] bool fields_missed_tolerance() const { return fields_missed_tolerance_; }
   [[nodiscard]] double solve_seconds() const { return solve_seconds_; }
   [[nodiscard]] double checkpoint_seconds() const { return checkpoint_seconds_; }
 
@@ -76,7 +74,6 @@ class Worker {
   Statistics statistics_;
   Index solved_ = 0;
   bool has_advanced_ = false;
-  bool fields_missed_tolerance_ = false;
 
   // Seconds, since the job's start or in all.
   double began_ = 0;

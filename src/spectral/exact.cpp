@@ -37,9 +37,9 @@ std::vector<Vector3> frames_of(const Medium& medium, MeasureKind kind) {
 
 /// P^T Gamma P or P^T Upsilon P, where P P^T is X1 or X2. Construction is collective; after it any rank can
 /// work out any row.
-class ProjectedBlock {
+class DenseBlock {
  public:
-  ProjectedBlock(const SparseProjection& projection, const Medium& medium, MeasureKind kind, MPI_Comm group)
+  DenseBlock(const SparseProjection& projection, const Medium& medium, MeasureKind kind, MPI_Comm group)
       : projection_(projection),
         subspace_(kind == MeasureKind::mu || kind == MeasureKind::alpha ? Subspace::gradients
                                                                         : Subspace::curls),
@@ -104,7 +104,7 @@ struct ExactMethod::State {
     require_exact_size(rows);
     if (eigensolver.rows() != rows) eigensolver = DenseEigensolver(rows, group);
 
-    ProjectedBlock block(projection, medium, kind, group);
+    DenseBlock block(projection, medium, kind, group);
     const std::vector<double> values =
         eigensolver.solve([&](Index row, std::span<double> entries) { block.write_row(row, entries); });
 
@@ -162,7 +162,7 @@ ExactResponse ExactMethod::respond(const Medium& medium, Complex contrast, int d
 std::vector<double> dense_block(const Medium& medium, Discretisation discretisation, MeasureKind kind) {
   const Index rows = block_rows(checked(medium.lattice), kind);
   const SparseProjection projection(medium.lattice, discretisation, MPI_COMM_SELF);
-  ProjectedBlock block(projection, medium, kind, MPI_COMM_SELF);
+  DenseBlock block(projection, medium, kind, MPI_COMM_SELF);
   std::vector<double> entries(rows * rows);
   for (Index row = 0; row < rows; ++row) block.write_row(row, std::span(entries).subspan(row * rows, rows));
   return entries;

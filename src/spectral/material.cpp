@@ -1,5 +1,7 @@
 #include "grainspec/spectral/material.hpp"
 
+#include <limits>
+
 #include "grainspec/base/error.hpp"
 #include "grainspec/base/numbers.hpp"
 
@@ -26,6 +28,11 @@ double distance_to_spectrum(Complex contrast) {
   if (contrast == 0.0) return 1;
   const double nearest = std::clamp((1.0 / contrast).real(), 0.0, 1.0);
   return std::abs(1.0 - contrast * nearest);
+}
+
+double rounding_error(const Material& material) {
+  const Complex z = material.contrast();
+  return std::numeric_limits<double>::epsilon() * (1 + std::abs(z)) / distance_to_spectrum(z);
 }
 
 }  // namespace grainspec

@@ -18,7 +18,8 @@ Complex product(Complex a, Complex b) {
 
 Response::Response(const Medium& medium, Discretisation discretisation, Complex contrast, int direction,
                    MPI_Comm group, FftPlan plan)
-    : lanczos_(medium.lattice, discretisation, 1, group, plan),
+    : contrast_(contrast),
+      lanczos_(medium.lattice, discretisation, 1, group, plan),
       resolvent_(started(lanczos_, medium, direction), contrast),
       root_of_sites_(std::sqrt(static_cast<double>(medium.lattice.sites()))),
       search_(medium.local_sites()),
@@ -38,6 +39,14 @@ void Response::step() {
   const Complex weight = root_of_sites_ * resolvent_.inverse_pivot()(0, 0) * residual;
   for (std::size_t site = 0; site < solution_.size(); ++site)
     solution_[site] += product(weight, search_[site]);
+}
+
+void Response::transfer(const BlockLanczos::Transfer& transfer) {
+  lanczos_.transfer(transfer, true);
+  transfer(std::as_writable_bytes(std::span(search_)));
+  transfer(std::as_writable_bytes(std::span(solution_)));
+  resolvent_ = Resolvent(lanczos_.recurrence(), contrast_);
+  resolvent_.follow(lanczos_.recurrence());
 }
 
 }  // namespace grainspec

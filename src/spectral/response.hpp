@@ -22,8 +22,11 @@ class Response {
   [[nodiscard]] double residual() const { return std::abs(resolvent_.residual()(0, 0)); }
   /// u at the sites of the slab.
   [[nodiscard]] std::vector<Complex> release() { return std::move(solution_); }
+  /// As BlockLanczos::transfer().
+  void transfer(const BlockLanczos::Transfer& transfer);
 
  private:
+  Complex contrast_;
   BlockLanczos lanczos_;
   Resolvent resolvent_;
   double root_of_sites_;

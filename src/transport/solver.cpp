@@ -8,6 +8,12 @@
 #include "transport/field_assembly.hpp"
 
 namespace grainspec {
+namespace {
+
+/// What a save holds beside the recurrence's coefficients. The values are a file format.
+enum Saved : std::int64_t { nothing_more = 0, vectors = 1, field_along_x = 2 };  // Then y and z.
+
+}  // namespace
 
 struct Solver::State {
   Lattice lattice;
@@ -47,11 +53,14 @@ struct Solver::State {
     resolvent->follow(lanczos->recurrence());
   }
 
+  void start_field(int direction) {
+    response = std::make_unique<Response>(*medium, options.discretisation, material.contrast(), direction,
+                                          group, options.fft_plan);
+  }
+
   bool advance_field(int direction) {
     constexpr double room_for_rounding = 0.25;
-    if (!response)
-      response = std::make_unique<Response>(*medium, options.discretisation, material.contrast(), direction,
-                                            group, options.fft_plan);
+    if (!response) start_field(direction);
     if (response->residual() <= room_for_rounding * options.tolerance ||
         response->steps() >= options.max_steps)
       return false;
@@ -149,27 +158,37 @@ Solution Solver::finish() {
   return solution;
 }
 
-int Solver::steps_taken() const { return state_->lanczos ? state_->lanczos->recurrence().steps() : 0; }
+int Solver::steps_taken() const {
+  if (!state_->lanczos) return 0;
+  return state_->lanczos->recurrence().steps() + (state_->response ? state_->response->steps() : 0);
+}
 
 double Solver::relative_bound() const {
   return state_->resolvent ? state_->error_bound() / largest_entry(state_->sigma()) : 0;
 }
 
 void Solver::save(const Writer& write) const {
-  if (!state_->lanczos) return;
-  const std::int64_t with_vectors = state_->measure_is_done() ? 0 : 1;
-  write(std::as_bytes(std::span(&with_vectors, 1)));
-  state_->lanczos->transfer(write, with_vectors != 0);
+  const State& state = *state_;
+  if (!state.lanczos) return;
+  std::int64_t saved = state.measure_is_done() ? nothing_more : vectors;
+  if (state.response) saved = field_along_x + state.field_direction.value_or(0);
+  write(std::as_bytes(std::span(&saved, 1)));
+  state.lanczos->transfer(write, saved == vectors);
+  if (state.response) state.response->transfer(write);
 }
 
 void Solver::restore(const Reader& read) {
-  if (!state_->lanczos) return;
-  std::int64_t with_vectors = 0;
-  read(std::as_writable_bytes(std::span(&with_vectors, 1)));
-  state_->lanczos->transfer(read, with_vectors != 0);
-  state_->follow_afresh();
-  if (with_vectors == 0 && !state_->measure_is_done())
+  State& state = *state_;
+  if (!state.lanczos) return;
+  std::int64_t saved = nothing_more;
+  read(std::as_writable_bytes(std::span(&saved, 1)));
+  state.lanczos->transfer(read, saved == vectors);
+  state.follow_afresh();
+  if (saved != vectors && !state.measure_is_done())
     throw Failure("the saved recurrence ended under other options than these");
+  if (!state.field_direction || saved != field_along_x + *state.field_direction) return;
+  state.start_field(*state.field_direction);
+  state.response->transfer(read);
 }
 
 }  // namespace grainspec

@@ -4,13 +4,14 @@ import random
 import resource
 import shutil
 import signal
+import subprocess
 import time
 
 import h5py
 import numpy as np
 import pytest
 
-from harness import SOURCE, grainspec, refusal
+from harness import SOURCE, command, grainspec, refusal
 from jobs import Job, assert_same_result, checkpoint_of, datasets, run, shown, sizes
 
 SMALL = "--grains 2x3x5 --grain-size 3x2x1 --method lanczos --bins 10 --measures mu,kappa"
@@ -138,6 +139,34 @@ def test_a_recurrence_goes_on_from_its_last_whole_save(output):
     assert_resumes(output, words, ranks=2)
 
 
+def test_the_recurrence_of_a_field_is_saved_too(output):
+    words = "--grains 2 --grain-size 2 --method lanczos --bins 0 --fields 1 --sigma1 1.2 --sigma2 1"
+    for stops in range(40):
+        if subprocess.run(command("run", words, ONE_STEP, "--resume --output", output)).returncode != 75:
+            break
+    assert shown(output)["state"] == "finished" and stops > shown(output)["steps"][1] + 2
+    assert_resumes(output, words)
+
+
+def test_fields_that_are_added_later_and_miss_the_tolerance_are_not_converged(output):
+    words = "--grains 3 --grain-size 2 --method lanczos --bins 0 --max-steps 40"
+    run(output, words)
+    for _ in range(2):
+        run(output, words, "--resume --fields 1", status=3)
+        assert shown(output)["unconverged"] == 1 and not datasets(output)["realizations/converged"][0]
+
+
+def test_readers_of_a_result_tell_of_an_unfinished_job(output, tmp_path):
+    (tmp_path / "in.csv").write_text("sigma1,sigma2\n2,1\n")
+    sweep = "sweep a.h5 --materials in.csv --output out.csv"
+    run(output, SMALL, ONE_STEP, status=75)
+    for words in (sweep, "plot a.h5 --output a.png"):
+        assert "a.h5 is unfinished" in refusal(words, cwd=tmp_path)
+    run(output, SMALL, "--resume")
+    run(output, SMALL, ONE_STEP, "--overwrite", status=75)
+    assert "the older result is used" in grainspec(sweep, cwd=tmp_path).stderr
+
+
 def test_a_long_realization_saves_itself(output):
     with Job(output, "--grain-size 6 --steps 500000 --max-steps 500000 --checkpoint-every 0") as job:
         assert job.wait_until(lambda: sizes(output, "recurrence-0-0-0"))
@@ -198,6 +227,16 @@ def test_a_rank_that_fails_ends_the_job(output, fault):
     assert status != 0
     assert fault == "dies" or (status == 1 and len(lines) == 1 and "File too large" in lines[0])
     assert_resumes(output, SMALL, reach_beyond(output))
+
+
+@pytest.mark.parametrize("words", ["", "--group-size 2 --fields 1000000"], ids=["alone", "in a group"])
+def test_one_rank_that_cannot_write_ends_the_job(output, words):
+    with Job(output, ENDLESS, words, "--quiet", ranks=2) as job:
+        job.wait_for_records()
+        resource.prlimit(job.pids()[1], resource.RLIMIT_FSIZE, (1, 1))
+        status, lines = job.end()
+    assert status == 1 and len(lines) == 1 and "cannot write" in lines[0]
+    assert shown(output)["realizations"] > 0
 
 
 @pytest.mark.parametrize("words, most_bytes",

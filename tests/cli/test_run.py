@@ -187,6 +187,28 @@ def test_the_command_line_wins_over_a_configuration_file(ensemble, tmp_path):
     assert_same_result(tmp_path / "a.h5", ensemble)
 
 
+def test_resume_beats_a_configured_overwrite_and_a_bad_value_names_its_line(tmp_path):
+    (tmp_path / "run.ini").write_text("grains = 2\noverwrite = yes\noutput = a.h5\n")
+    grainspec("run --config run.ini", cwd=tmp_path)
+    assert "none is left to solve" in grainspec("run --config run.ini --resume", cwd=tmp_path).stderr
+    (tmp_path / "run.ini").write_text("output = b.h5\nsigma1 = 3,5,1\n")
+    assert "run.ini, line 2: --sigma1" in refusal("run --config run.ini", cwd=tmp_path)
+
+
+@pytest.mark.parametrize("material, warning", [
+    ("--sigma1 2", "--sigma2 keeps its default"),
+    ("--sigma1 1e10 --sigma2 1", "rounding may cost about 2e-06"),
+    ("--sigma1 1e4 --sigma2 1", None), ("", None)])
+def test_a_doubtful_material_draws_a_warning(tmp_path, material, warning):
+    errors = run(tmp_path / "a.h5", "--grains 2 --grain-size 2 --quiet", material).stderr
+    assert warning in errors if warning else not errors
+
+
+def test_a_link_is_not_replaced(tmp_path):
+    (tmp_path / "a.h5").symlink_to("elsewhere.h5")
+    assert "symbolic link" in refusal("run --overwrite --output a.h5", cwd=tmp_path)
+
+
 def test_options_with_one_dash_reach_petsc(tmp_path):
     done = run(tmp_path / "a.h5", "--dim 2 --grains 2 -log_view --sigma1 -5+0.5i -no_such_thing 1", ranks=2)
     assert "EPSSolve" in done.stdout and done.stderr.count("PETSc did not use the option -no_such_thing") == 1
@@ -227,6 +249,7 @@ def test_a_terminal_gets_a_progress_bar(tmp_path, ranks, monkeypatch):
     ("--group-size 2", "number of ranks"),
     ("--time-limit 0", "--time-limit"),
     ("--checkpoint-every -1", "--checkpoint-every"),
+    ("--grains 2 -eps_type foo", "SLEPc option"),
     ("--input absent.h5", "absent.h5"),
     ("--grain-size 5000", "of memory")])
 def test_bad_input_is_named_and_leaves_no_file(tmp_path, words, cause):

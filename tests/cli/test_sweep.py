@@ -133,3 +133,12 @@ def test_no_file_is_replaced_unasked(result, tmp_path):
     assert "also an input" in refusal(*words, tmp_path / "in.csv", "--overwrite")
     assert "also an input" in refusal(*words, result, "--overwrite")
     assert output.read_text() == "mine"
+
+
+@pytest.mark.parametrize("header, warning", [
+    ("sigma1_re,sigma1_i,sigma2_re,sigma2_i", "no column sigma1_im"),
+    ("sigma1 (mS/m),f,sigma2 (S/m),t", "units are not converted"),
+    ("sigma1 (S/m),f,sigma2 [S/m],t", None), ("sigma1_re,f,sigma2_re,t", None)])
+def test_a_header_that_may_hide_a_slip_draws_a_warning(result, tmp_path, header, warning):
+    errors = sweep(result, tmp_path, header + "\n5,2,1,0.1\n")[1]
+    assert warning in errors if warning else not errors

@@ -58,9 +58,14 @@ TEST(Solver, EveryMeasureOfEitherMethodGivesTheDirectSolve) {
       EXPECT_TRUE(solution.converged);
       expect_below("sigma_" + name_of(method), relative_error(solution.sigma, truth), 1e-11);
       expect_below("rho", largest_entry(solution.rho * truth - Tensor::identity(c.lattice.dim)), 1e-10);
-      for (const SolvedMeasure& solved : solution.measures)
+      for (const SolvedMeasure& solved : solution.measures) {
         expect_below("measures_" + name_of(method),
                      relative_error(effective_conductivity(solved.measure, paper), truth), 1e-11);
+        expect_below("rho",
+                     largest_entry(effective_resistivity(solved.measure, paper) * truth -
+                                   Tensor::identity(c.lattice.dim)),
+                     1e-10);
+      }
     }
     for (int kind = 0; kind < 4; ++kind) {
       const auto exact = moments(solutions[0].measures[kind].measure);

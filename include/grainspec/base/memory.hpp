@@ -15,6 +15,18 @@ struct MemoryLimit {
 /// @throws InputError "`what` needs 82 GiB, but this machine allows 23 GiB", before anything is allocated.
 void require_memory(double bytes, const std::string& what);
 
+/// While it lives, require_memory() leaves as much for each of the other sharers, which do the same work.
+class MemorySharing {
+ public:
+  explicit MemorySharing(int sharers);
+  MemorySharing(const MemorySharing&) = delete;
+  MemorySharing& operator=(const MemorySharing&) = delete;
+  ~MemorySharing();
+
+ private:
+  int sharers_before_;
+};
+
 /// The largest resident size that this process has had, in bytes.
 [[nodiscard]] double peak_memory();
 

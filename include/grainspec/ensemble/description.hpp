@@ -20,6 +20,7 @@ struct Description {
 
   [[nodiscard]] Lattice lattice() const;
   [[nodiscard]] Material material() const;
+  [[nodiscard]] double tolerance() const;
   [[nodiscard]] std::vector<MeasureKind> measures() const;
   [[nodiscard]] Index integer(const std::string& parameter) const;
 };

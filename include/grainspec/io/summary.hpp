@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "grainspec/base/error.hpp"
 #include "grainspec/base/files.hpp"
 #include "grainspec/ensemble/description.hpp"
 #include "grainspec/transport/bounds.hpp"
@@ -46,6 +47,10 @@ struct Summary {
 /// Reads a result file, or the checkpoint of a job that is writing it or has stopped.
 /// @throws InputError if there is neither, or it is damaged.
 [[nodiscard]] Summary summarize(const Path& output);
+
+/// For readers of result files, which do not see a checkpoint: warns if the output has one.
+/// @throws InputError if there is the checkpoint alone.
+void check_finished(const Path& output, const Notify& warn);
 
 /// The lines that `grainspec show` prints.
 [[nodiscard]] std::string to_text(const Summary& summary);

@@ -20,4 +20,7 @@ void validate(const Material& material);
 /// The least |1 - z lambda| for lambda in [0, 1], which is dist(s, [0, 1]) / |s|.
 [[nodiscard]] double distance_to_spectrum(Complex contrast);
 
+/// About how much of sigma* is lost because the atoms' positions are rounded.
+[[nodiscard]] double rounding_error(const Material& material);
+
 }  // namespace grainspec

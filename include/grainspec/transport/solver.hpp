@@ -91,12 +91,12 @@ class Solver {
   bool advance();
   [[nodiscard]] Solution finish();
 
-  /// Block steps taken so far, and the error bound relative to sigma* that they have reached.
+  /// Steps taken so far, the field's among them, and the error bound relative to sigma* that they have
+  /// reached.
   [[nodiscard]] int steps_taken() const;
   [[nodiscard]] double relative_bound() const;
 
-  /// Hands out this rank's share of the recurrence, between two calls of advance(). A field's own
-  /// recurrence is not saved, and starts again.
+  /// Hands out this rank's share of the recurrence, between two calls of advance().
   void save(const Writer& write) const;
   /// After begin() on the same medium, options and group size: goes on from save(), bit for bit.
   void restore(const Reader& read);
