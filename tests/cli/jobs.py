@@ -108,4 +108,5 @@ class Job:
         """The exit status, and grainspec's own lines on standard error."""
         errors = self.process.communicate(timeout=60)[1] or ""
         own = [line for line in errors.splitlines() if line.startswith("grainspec:")]
-        return self.process.returncode, own
+        # Whether an endless job would fill the disk depends on the machine.
+        return self.process.returncode, [line for line in own if "but the disk has" not in line]
