@@ -61,7 +61,7 @@ void exchanges(const Settings& settings);
 void against_fans(const Settings& settings);
 
 /// What `exchanges` runs on each rank of a group.
-void exchange_worker(Index side);
+void exchange_worker(Index side, Index planes);
 /// What `inputs` runs in a process of its own, whose memory can be told.
 void read_worker(const Path& map);
 

@@ -66,35 +66,67 @@ struct Step {
   Traffic traffic;
 };
 
-Step measure_step(const Settings& settings, int ranks, Index side) {
-  const std::vector<double> figure =
-      worker_figures(settings, ranks, "--exchange-worker", std::to_string(side));
+/// A lattice of side x side x planes sites, and the ranks that share it.
+struct Shape {
+  Index side;
+  Index planes;
+  int ranks;
+
+  [[nodiscard]] std::string text() const {
+    return std::to_string(side) + (planes == side ? "^3" : "^2 x " + std::to_string(planes));
+  }
+  /// A rank's slab and one plane of halo.
+  [[nodiscard]] double sites_worked() const {
+    return static_cast<double>(side * side) * (static_cast<double>(planes) / ranks + 1);
+  }
+  /// Four planes of modes for each of the three columns.
+  [[nodiscard]] double bytes_sent() const {
+    return 4 * 3 * sizeof(double) * static_cast<double>(side * (side + 2)) * (ranks - 1) / ranks;
+  }
+};
+
+Step measure_step(const Settings& settings, const Shape& shape) {
+  const std::vector<double> figure = worker_figures(
+      settings, shape.ranks,
+      {"--exchange-worker", std::to_string(shape.side), "--planes", std::to_string(shape.planes)});
   return {figure.at(0), {figure.at(1), figure.at(2), figure.at(3), figure.at(4), figure.at(5)}};
 }
 
-/// seconds a step = transform n^2 (n / P + 1) + byte sent + latency (2 (P - 1) + 2 log2 P), for n^3 on P
-/// ranks.
+/// Seconds for a site's transforms and stencils, for a byte, and for a message. It holds for one size of
+/// plane, since that decides which cache the transforms work in.
 struct CostModel {
   double transform, byte, latency;
 
-  [[nodiscard]] std::array<double, 3> terms(double side, double ranks) const {
-    const double sent = 4 * 3 * sizeof(double) * side * (side + 2) * (ranks - 1) / ranks;
-    return {transform * side * side * (side / ranks + 1), byte * sent + latency * 2 * (ranks - 1),
-            latency * 2 * std::log2(ranks)};
-  }
-  void predict(const std::string& work, double side, double ranks, const std::string& remark = "") const {
-    const auto [transforms, exchanges, reductions] = terms(side, ranks);
+  void predict(const std::string& work, const Shape& shape, const std::string& remark = "") const {
+    const double transforms = transform * shape.sites_worked();
+    const double exchanges = byte * shape.bytes_sent() + latency * 2 * (shape.ranks - 1);
+    const double reductions = latency * 2 * std::log2(shape.ranks);
     report(work, 1e3 * (transforms + exchanges + reductions), "ms", {},
            "transforms " + rounded(1e3 * transforms) + ", exchanges " + rounded(1e3 * exchanges) +
                ", reductions " + rounded(1e3 * reductions) + remark);
   }
 };
 
+/// Fits the model to one lattice on two ranks, and checks it on one with `other_planes` planes.
+CostModel fit_and_check(const Settings& settings, const Shape& shape, Index other_planes) {
+  const auto [seconds, sent] = measure_step(settings, shape);
+  const CostModel fitted{(seconds - sent.exchange_seconds - sent.reduction_seconds) / shape.sites_worked(),
+                         sent.exchange_seconds / sent.bytes, sent.reduction_seconds / sent.reductions};
+  report("fitted to " + shape.text() + " on 2 ranks", 1e9 * fitted.transform, "ns/site", {},
+         rounded(1e-9 / fitted.byte) + " GB/s, " + rounded(1e6 * fitted.latency) + " us a message");
+  const Shape other{shape.side, other_planes, shape.ranks};
+  fitted.predict("model: a step, " + other.text() + " on 2 ranks", other,
+                 "; measured " + rounded(1e3 * measure_step(settings, other).seconds));
+  return fitted;
+}
+
 }  // namespace
 
-void exchange_worker(Index side) {
+void exchange_worker(Index side, Index planes) {
   constexpr int steps = 6;
-  MediumSource source(checkerboard(3, 4, side / 4));
+  MediumOptions medium = checkerboard(3, 4, side / 4);
+  medium.grain_size[2] = planes / 4;
+  MediumSource source(medium);
   Solver solver(source.lattice(), {}, {.method = Method::lanczos}, MPI_COMM_WORLD);
   solver.begin(source.realize(0, solver.slab()));
   solver.advance();
@@ -111,30 +143,21 @@ void exchange_worker(Index side) {
 
 void exchanges(const Settings& settings) {
   const Index side = settings.pick(256, 16);
-  const auto n = static_cast<double>(side);
-  Step pair;
   for (const int ranks : settings.pick<std::vector<int>>({2, 4, 8}, {2})) {
-    const Step step = measure_step(settings, ranks, side);
-    if (ranks == 2) pair = step;
-    report("sent by a rank in a step, " + std::to_string(side) + "^3, group of " + std::to_string(ranks),
-           step.traffic.bytes / 1e6, "MB", {},
-           rounded(step.traffic.exchanges) + " exchanges and " + rounded(step.traffic.reductions) +
-               " reductions");
+    const Shape shape{side, side, ranks};
+    const Traffic sent = measure_step(settings, shape).traffic;
+    report("sent by a rank in a step, " + shape.text() + ", group of " + std::to_string(ranks),
+           sent.bytes / 1e6, "MB", {},
+           "model " + rounded(shape.bytes_sent() / 1e6) + "; " + rounded(sent.exchanges) + " exchanges and " +
+               rounded(sent.reductions) + " reductions");
   }
-  const Traffic& sent = pair.traffic;
-  const CostModel fitted{
-      (pair.seconds - sent.exchange_seconds - sent.reduction_seconds) / (n * n * (n / 2 + 1)),
-      sent.exchange_seconds / sent.bytes, sent.reduction_seconds / sent.reductions};
-  report("fitted: transforms and stencils", 1e9 * fitted.transform, "ns/site", {}, "");
-  report("fitted: exchanges", 1e-9 / fitted.byte, "GB/s", {}, "");
-  report("fitted: a message of a reduction", 1e6 * fitted.latency, "us", {}, "");
-  for (const Index other : {side / 2, side * 3 / 2})
-    fitted.predict("model: a step, " + std::to_string(other) + "^3 on 2 ranks", static_cast<double>(other), 2,
-                   "; measured " + rounded(1e3 * measure_step(settings, 2, other).seconds));
-  fitted.predict("PREDICTION: a step, 2048^3 on 1024 ranks", 2048, 1024);
-  // 64 ranks that share a link of 200 Gbit/s.
-  CostModel{fitted.transform, 64 / 25e9, fitted.latency}.predict("PREDICTION: the same at 0.39 GB/s a rank",
-                                                                 2048, 1024);
+  CostModel model = fit_and_check(settings, {side, side, 2}, side / 4);
+  // Each of two ranks then holds what it would hold of the large lattice.
+  if (!settings.quick) model = fit_and_check(settings, {2048, 4, 2}, 8);
+  const Shape large{2048, 2048, 1024};
+  model.predict("PREDICTION: a step, 2048^3 on 1024 ranks", large);
+  model.byte = 64 / 25e9;  // 64 ranks share a link of 200 Gbit/s.
+  model.predict("PREDICTION: the same at 0.39 GB/s a rank", large);
 }
 
 }  // namespace grainspec::benchmark

@@ -42,7 +42,7 @@ void read_maps(const Settings& settings, const std::string& extension) {
   for (const int side : settings.pick<std::vector<int>>({1000, 3163}, {20})) {
     write_map(path, side);
     const double points = static_cast<double>(side) * side;
-    const double peak_bytes = worker_figures(settings, 0, "--read-worker", path).at(0);
+    const double peak_bytes = worker_figures(settings, 0, {"--read-worker", path}).at(0);
     const double seconds =
         best_of(2, {[&] { return seconds_of([&] { static_cast<void>(read_map(path)); }); }})[0];
     report("reading " + extension + ", " + rounded(points) + " points",

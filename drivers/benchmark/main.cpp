@@ -74,7 +74,7 @@ std::vector<std::string> section_names() {
 cli::Syntax syntax() {
   return {
       "grainspec-benchmark [options]\n\nPrints ratios measured within this run. Start it alone, on an idle "
-      "machine with two cores and 4 GiB.\n",
+      "machine with two cores and 8 GiB.\n",
       {{"Options",
         {{"only", "LIST", "sections to run, from " + boost::join(section_names(), ", ")},
          {"fans", "PATH", "a FANS 0.6.2 binary; without one, that section is skipped"},
@@ -83,6 +83,7 @@ cli::Syntax syntax() {
          {"scratch", "FOLDER", "where to keep 2 GB of files for a while (default: the temporary folder)"},
          {"quick", "", "tiny sizes: shows that the benchmark runs, and measures nothing of use"},
          {"exchange-worker", "SIDE", "be one rank of the section exchanges"},
+         {"planes", "N", "the planes of that rank's lattice (default SIDE)"},
          {"read-worker", "MAP", "be the reader of the section inputs"}}}},
       "  grainspec-benchmark --only dense,fft\n"};
 }
@@ -107,7 +108,8 @@ void run(const cli::Options& options) {
   Settings settings;
   for (char** entry = environ; *entry != nullptr; ++entry) settings.environment.emplace_back(*entry);
   const MpiSession session;
-  if (const auto side = options.integer("exchange-worker", 1)) return exchange_worker(*side);
+  if (const auto side = options.integer("exchange-worker", 1))
+    return exchange_worker(*side, options.integer("planes", 1).value_or(*side));
   if (const auto map = options.text("read-worker")) return read_worker(*map);
   if (size_of(MPI_COMM_WORLD) > 1)
     throw InputError("start the benchmark alone: it calls the launcher itself");

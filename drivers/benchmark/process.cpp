@@ -83,9 +83,9 @@ void print_figures(const std::vector<double>& figures) {
   std::cout << std::endl;
 }
 
-std::vector<double> worker_figures(const Settings& settings, int ranks, const std::string& option,
-                                   const std::string& value) {
-  const std::string output = Process(settings, ranks, {settings.self, option, value}).wait();
+std::vector<double> worker_figures(const Settings& settings, int ranks, Words options) {
+  options.insert(options.begin(), settings.self);
+  const std::string output = Process(settings, ranks, options).wait();
   const std::size_t start = output.find(marker);
   if (start == std::string::npos) throw Failure("the worker printed no figures: " + output);
   std::istringstream line(output.substr(start + marker.size()));

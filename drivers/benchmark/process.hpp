@@ -33,9 +33,8 @@ class Process {
 /// The wall time of one whole process.
 [[nodiscard]] double process_seconds(const Settings& settings, int ranks, const Words& command);
 
-/// Runs this program with a worker's option, and returns what the worker gave to print_figures().
-[[nodiscard]] std::vector<double> worker_figures(const Settings& settings, int ranks,
-                                                 const std::string& option, const std::string& value);
+/// Runs this program with a worker's options, and returns what the worker gave to print_figures().
+[[nodiscard]] std::vector<double> worker_figures(const Settings& settings, int ranks, Words options);
 void print_figures(const std::vector<double>& figures);
 
 }  // namespace grainspec::benchmark

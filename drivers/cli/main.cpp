@@ -19,18 +19,12 @@ struct Command {
 std::vector<Command> commands() {
   return {
       {"run", run_command, "Solve an ensemble of polycrystals, or one medium from a file."},
-
       {"medium", medium_command, "Write the medium that run would solve."},
-
       {"show", show_command, "The parameters, progress, sigma* and rho* of a result file."},
-
       {"sweep", sweep_command, "sigma* for each material of a table, with no new solve."},
-
       {"bounds", bounds_command,
        "The region that holds sigma*, or the textures that a measured value allows."},
-
       {"merge", merge_command, "Join parts of one ensemble."},
-
       {"plot", plot_command, "Draw a result, a medium or a sweep."},
   };
 }
