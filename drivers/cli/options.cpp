@@ -64,7 +64,9 @@ void add_once(Values& values, const std::string& name, const std::string& value,
 /// The `name = value` lines of an INI file. Section headings only group the lines.
 /// @param places Gets the file and line of each.
 Values read_config(const Syntax& syntax, const std::string& path, Values& places) {
-  std::istringstream lines(read_text(path));
+  const std::string text = read_text(path);
+  if (text.find_first_not_of(" \t\r\n") == text.npos) throw InputError(path + " is empty");
+  std::istringstream lines(text);
   Values values;
   int number = 0;
   for (std::string line; std::getline(lines, line);) {

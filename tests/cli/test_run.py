@@ -195,6 +195,11 @@ def test_resume_beats_a_configured_overwrite_and_a_bad_value_names_its_line(tmp_
     assert "run.ini, line 2: --sigma1" in refusal("run --config run.ini", cwd=tmp_path)
 
 
+def test_an_empty_configuration_file_does_not_run_the_defaults(tmp_path):
+    (tmp_path / "run.ini").write_text("\n")
+    assert "run.ini is empty" in refusal("run --config run.ini --output a.h5", cwd=tmp_path)
+
+
 @pytest.mark.parametrize("material, warning", [
     ("--sigma1 2", "--sigma2 keeps its default"),
     ("--sigma1 1e10 --sigma2 1", "rounding may cost about 2e-06"),
