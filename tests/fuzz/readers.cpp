@@ -83,10 +83,11 @@ void try_readers(std::string_view bytes) {
     }
   };
   const std::string refusal = attempt([&] { try_map(path, bytes.size()); });
-  if (refusal.find("unknown format") == refusal.npos || bytes.size() > 200)
-    return;  // Tables are slow to try.
-  attempt([&] { try_orientations(path); });
-  attempt([&] { try_materials(path); });
+  // Tables are slow to try. A scan serves as one too.
+  const bool is_table = refusal.find("unknown format") != refusal.npos && bytes.size() <= 200;
+  if (is_table || bytes.starts_with('#') || bytes.starts_with("Channel"))
+    attempt([&] { try_orientations(path); });
+  if (is_table) attempt([&] { try_materials(path); });
 }
 
 }  // namespace

@@ -17,8 +17,10 @@ std::string list_text(const Vector3& values) {
   return format_number(values[0], 6) + "," + format_number(values[1], 6) + "," + format_number(values[2], 6);
 }
 
+std::string start_of(const Path& path) { return lower_case(decode_text(read_bytes(path, 1 << 15))); }
+
 Raster read_raster(Request& request) {
-  const std::string start = lower_case(decode_text(read_bytes(request.path, 1 << 15)));
+  const std::string start = start_of(request.path);
   if (trim(start).empty()) request.refuse("the file is empty");
   for (const Format* format : {&tesr_format, &vti_format, &ctf_format, &ang_format, &dream3d_format}) {
     if (!format->recognises(request.path, start)) continue;
@@ -178,6 +180,20 @@ void drop_unused_axes(Raster& raster) {
 }
 
 }  // namespace
+
+std::optional<Raster> read_scan_points(Request& request) {
+  const std::string start = start_of(request.path);
+  for (const Format* format : {&ctf_format, &ang_format}) {
+    if (!format->recognises(request.path, start)) continue;
+    request.ignores_positions = true;
+    Raster raster = format->read(request);
+    keep_chosen_phase(request, raster);
+    std::erase_if(raster.axis_index, is_hole);
+    drop_unused_axes(raster);
+    return raster;
+  }
+  return std::nullopt;
+}
 
 void require_room(const Request& request, const Lattice& lattice, double bytes_a_site) {
   try {

@@ -4,6 +4,7 @@
 
 #include "grainspec/base/table.hpp"
 #include "grainspec/base/text.hpp"
+#include "medium/formats/raster.hpp"
 #include "medium/formats/rotation.hpp"
 
 namespace grainspec {
@@ -81,6 +82,11 @@ std::vector<std::string> known_names() {
   return names;
 }
 
+std::string left_out_text(std::size_t rows) {
+  return std::to_string(rows) + (rows == 1 ? " row is" : " rows are") +
+         " left out, as not indexed or of another phase";
+}
+
 class TableReader {
  public:
   TableReader(const Path& path, const OrientationTableOptions& options)
@@ -105,7 +111,7 @@ class TableReader {
       if (is_among(column_key(row.cells.front()), "total sum mean average"))
         table_.refuse(row,
                       in_quotes(row.cells.front()) + " sums up other rows and is not a grain; remove it");
-      if (phase_ && !phases_.contains(phase_of(row))) continue;
+      if ((phase_ && !phases_.contains(phase_of(row))) || is_marked_non_indexed(row)) continue;
       const auto axis = axis_of(row);
       if (!axis) table_.refuse(row, "the orientation is zero");
       result.axes.push_back(*axis);
@@ -113,7 +119,10 @@ class TableReader {
       if (result.weights.back() < 0) table_.refuse(row, "the weight is negative");
       largest = std::max(largest, result.weights.back());
     }
+    if (result.axes.empty()) refuse("no row is indexed");
     if (largest == 0) refuse("every weight is zero");
+    if (const std::size_t left_out = table_.rows().size() - result.axes.size(); left_out > 0)
+      remarks_.push_back(left_out_text(left_out));
     double sum = 0;
     for (double& weight : result.weights) sum += weight /= largest;
     for (double& weight : result.weights) weight /= sum;
@@ -231,11 +240,12 @@ class TableReader {
       if (!phases_.contains(wanted)) refuse("--phase " + wanted + " is not among its phases: " + listed);
       phases_ = {wanted};
     }
-    const auto left_out =
-        std::count_if(table_.rows().begin(), table_.rows().end(),
-                      [this](const Table::Row& row) { return !phases_.contains(phase_of(row)); });
-    if (left_out > 0)
-      remarks_.push_back(std::to_string(left_out) + " rows are left out, as not indexed or of another phase");
+  }
+
+  [[nodiscard]] bool is_marked_non_indexed(const Table::Row& row) const {
+    return form_->kind == Form::bunge && std::any_of(used_.begin(), used_.end(), [&](std::size_t k) {
+             return columns_[k].unit == 1 && marks_non_indexed(table_.real(row, k));
+           });
   }
 
   /// An angle with no unit takes another's. If none has one, the values must show it. Returns its name.
@@ -244,9 +254,12 @@ class TableReader {
     for (const std::size_t k : used_) unit = std::max(unit, columns_[k].unit);
     if (unit == 0) {
       bool small = true, whole = true;
+      double largest = 0;
       for (const Table::Row& row : table_.rows())
         for (const std::size_t k : used_) {
           const double angle = table_.real(row, k);
+          if (form_->kind == Form::bunge && marks_non_indexed(angle)) continue;
+          largest = std::max(largest, std::abs(angle));
           small = small && std::abs(angle) < (k == used_[1] ? 181 : 361) * degree;
           whole = whole && angle == std::round(angle);
         }
@@ -258,6 +271,10 @@ class TableReader {
       if (small)
         remarks_.emplace_back(
             "the angles are all small, and are read as radians; add _deg to their names if they are degrees");
+      else if (largest < 721 * degree)
+        remarks_.emplace_back(
+            "the angles are read as degrees, though all are below 13; add _rad to their names if they are "
+            "radians");
     }
     for (const std::size_t k : used_)
       if (columns_[k].unit == 0) columns_[k].unit = unit;
@@ -293,10 +310,31 @@ class TableReader {
   std::vector<std::string> remarks_;
 };
 
+/// Nothing unless the file is a scan, whose format fixes the columns, the unit and the phases.
+std::optional<OrientationTable> table_of_scan(const Path& path, const OrientationTableOptions& options,
+                                              const Notify& notify) {
+  Request request{path, {}, {}};
+  request.options.phase = options.phase;
+  request.options.crystal_axis = unit_crystal_axis(options.crystal_axis);
+  std::optional<Raster> points = read_scan_points(request);
+  if (!points) return std::nullopt;
+  if (!options.columns.empty())
+    request.refuse("the format " + points->facts.format +
+                   " fixes the columns; leave out --orientation-columns");
+  const std::size_t count = points->axes.size();
+  if (const std::size_t left_out = points->lattice.sites() - count; left_out > 0)
+    request.warn(left_out_text(left_out));
+  if (notify)
+    for (const std::string& warning : request.warnings) notify(warning);
+  return OrientationTable{std::move(points->axes), std::vector(count, 1 / static_cast<double>(count)),
+                          points->facts.format + ", " + points->facts.convention};
+}
+
 }  // namespace
 
 OrientationTable read_orientation_table(const Path& path, const OrientationTableOptions& options,
                                         const Notify& notify) {
+  if (auto table = table_of_scan(path, options, notify)) return std::move(*table);
   TableReader reader(path, options);
   OrientationTable table = reader.read();
   if (notify)

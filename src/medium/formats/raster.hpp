@@ -13,6 +13,8 @@ struct Request {
   MapOptions options;  ///< With a crystal axis of length 1.
   /// Held back until the map is accepted, so that a refusal is the only message.
   std::vector<std::string> warnings;
+  /// A scan's points are not placed: they make one row of sites, in the file's order.
+  bool ignores_positions = false;
 
   void warn(const std::string& text) { warnings.push_back(path.string() + ": " + text); }
   [[noreturn]] void refuse(const std::string& cause) const { throw InputError(path.string() + ": " + cause); }
@@ -62,6 +64,10 @@ struct Format {
 };
 
 extern const Format ang_format, ctf_format, dream3d_format, tesr_format, vti_format;
+
+/// The indexed points of the chosen phase in an .ang or .ctf scan, wherever they lie, as `axes`.
+/// Nothing for any other file.
+[[nodiscard]] std::optional<Raster> read_scan_points(Request& request);
 
 /// Refuses a lattice that is invalid, or too large to number or to hold. Call it before allocating.
 void require_room(const Request& request, const Lattice& lattice, double bytes_a_site);

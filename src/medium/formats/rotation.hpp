@@ -75,9 +75,9 @@ using Quaternion = std::array<double, 4>;
 }
 
 /// EDAX writes 4 pi for an angle that it did not find.
+[[nodiscard]] inline bool marks_non_indexed(double angle) { return std::abs(angle - 720 * degree) < 0.005; }
 [[nodiscard]] inline bool marks_non_indexed(const Vector3& angles) {
-  return std::any_of(angles.begin(), angles.end(),
-                     [](double angle) { return std::abs(angle - 720 * degree) < 0.005; });
+  return marks_non_indexed(angles[0]) || marks_non_indexed(angles[1]) || marks_non_indexed(angles[2]);
 }
 
 /// Watches angles that should be degrees for the sign that they are radians.

@@ -107,7 +107,9 @@ std::string Scan::position_text(std::size_t point) const {
 void Scan::refuse_point(std::size_t point, const std::string& cause) const {
   refuse_line(request_.path, line_of(point),
               "the points form no grid: " + cause +
-                  (stated_.picked_by_hand ? "; JobMode Interactive records scattered points" : ""));
+                  (stated_.picked_by_hand
+                       ? "; JobMode Interactive records scattered points, which --orientations can draw from"
+                       : ""));
 }
 
 /// Either the header or the coordinates are made up, and nothing shows which.
@@ -219,6 +221,11 @@ void Scan::compare_with_header(bool staggered) {
 
 Raster Scan::finish() {
   if (points_.empty()) request_.refuse("the file holds no points; is it cut off?");
+  if (request_.ignores_positions) {
+    raster_.lattice.size = {std::ssize(points_), 1, 1};
+    for (const Point& point : points_) raster_.axis_index.push_back(point.axis_index);
+    return std::move(raster_);
+  }
   check_not_one_line();
   const Lines lines{fit_lines(0), fit_lines(1), fit_lines(2)};
   const bool staggered = is_staggered(lines);

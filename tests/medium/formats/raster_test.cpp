@@ -224,6 +224,14 @@ TEST(OrientationTables, EveryFormGivesTheSameAxis) {
   EXPECT_THAT(table_of("phi1_deg,Phi,phi2\n0,1.5,0\n").axes[0], is_near({0, -0.026177, 0.999657}));
 }
 
+TEST(OrientationTables, FourPiMarksARowAsNotIndexedInRadiansAlone) {
+  for (const char* header : {"phi1,Phi,phi2\n", "phi1_rad,Phi_rad,phi2_rad\n"})
+    EXPECT_THAT(
+        table_of(std::string(header) + "12.56637,12.56637,12.56637\n0,0.5235988,0\n0,12.566,12.566\n").axes,
+        ElementsAre(is_near(tilted_axis)));
+  EXPECT_THAT(table_of("phi1,Phi,phi2\n0,30,12.566\n").axes, ElementsAre(is_near(tilted_axis)));
+}
+
 TEST(OrientationTables, WeightsSumToOne) {
   for (const char* text : {"1,0,0,3\n0,1,0,1\n", "1,0,0,0.003\n0,1,0,0.001\n",
                            "1,0,0,0,1.5e308\n0,1,0,0,0.5e308\n", "Area,cx,cy,cz\n3,1,0,0\n1,0,1,0"})
@@ -243,6 +251,7 @@ TEST(OrientationTables, NothingAmbiguousIsGuessed) {
            {"x,y,z,a,b\n1,2,3,4,5\n", "", "line 2: the length is not 1"},
            {"phi1,Phi,phi2\n0,2,0\n", "", "could be degrees or radians"},
            {"phi1_rad,Phi,phi2\n0,30,0\n", "", "line 2: an angle is far beyond"},
+           {"phi1_rad,Phi,phi2\n0,12.566,0\n", "", "no row is indexed"},
            {"1,0,0\n0,nan,1\n", "", "line 2: column 2 holds 'nan'"},
            {"1,0,0\n0,0,0\n", "x,y,z", "line 2: the orientation is zero"},
            {"1,0,0,-1\n", "", "line 1: the weight is negative"},

@@ -21,6 +21,12 @@ Moments indexed_mean(const Map& map) {
   return entries_of(1.0 / static_cast<double>(map.lattice.sites() - map.facts.filled()) * sum);
 }
 
+Moments weighted_mean(const OrientationTable& table) {
+  RealTensor mean;
+  for (std::size_t k = 0; k < table.axes.size(); ++k) mean += table.weights[k] * outer(table.axes[k]);
+  return entries_of(mean);
+}
+
 class Samples : public testing::Test {
  protected:
   void SetUp() override {
@@ -138,11 +144,17 @@ TEST_F(Samples, EachOfTheOthersIsRefusedWithItsFault) {
               HasSubstr("hold no orientation"));
 }
 
+TEST_F(Samples, AScanAsATableHasTheMeanOrientationOfItsMap) {
+  for (const Sample& sample : samples) {
+    if (!sample.name.starts_with("ang") && !sample.name.starts_with("ctf")) continue;
+    EXPECT_THAT(weighted_mean(read_orientation_table(folder / sample.name)),
+                Pointwise(DoubleNear(1e-5), sample.mean))
+        << sample.name;
+  }
+}
+
 TEST_F(Samples, IceGrainsAreWeightedByArea) {
-  const OrientationTable table = read_orientation_table(folder / "ice/priestley_003.csv");
-  RealTensor mean;
-  for (std::size_t k = 0; k < table.axes.size(); ++k) mean += table.weights[k] * outer(table.axes[k]);
-  EXPECT_THAT(entries_of(mean),
+  EXPECT_THAT(weighted_mean(read_orientation_table(folder / "ice/priestley_003.csv")),
               Pointwise(DoubleNear(1e-5), Moments{0.79548, 0.16366, 0.04087, 0.06109, 0.06543, -0.01125}));
 }
 

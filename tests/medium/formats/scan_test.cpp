@@ -3,6 +3,7 @@
 #include <sstream>
 
 #include "grainspec/base/numbers.hpp"
+#include "grainspec/medium/formats/orientation_table.hpp"
 #include "medium/formats/words.hpp"
 #include "reading.hpp"
 
@@ -310,6 +311,26 @@ TEST_F(Scans, FillingEqualsABruteForceSearchInAnyUnit) {
     }
     EXPECT_EQ(read(text_in(1e-6)).axis_index, map.axis_index);
   }
+}
+
+TEST_F(Scans, ServeAsTablesOfOrientationsWhereverTheirPointsLie) {
+  const auto table_of = [this](const std::string& text, const OrientationTableOptions& choices = {}) {
+    warnings.clear();
+    return read_orientation_table(folder.write("scan", text), choices,
+                                  [this](const std::string& warning) { warnings += warning; });
+  };
+  const std::string scattered = ang_header + "12.56637 12.56637 12.56637 0 0 9 0 0\n0 0 0 7.3 1 9 -1 0\n" +
+                                "0 0.5235988 0 0.41 5 9 0.5 0\n0 0 0 0.41 5 9 0.5 0\n";
+  const OrientationTable table = table_of(scattered);
+  EXPECT_THAT(table.axes, ElementsAre(is_near(tilted_axis), is_near({0, 0, 1})));
+  EXPECT_THAT(table.weights, ElementsAre(0.5, 0.5));
+  EXPECT_THAT(warnings, HasSubstr("2 rows are left out"));
+  EXPECT_THAT(refusal([&] { table_of(scattered, {"phi1,Phi,phi2"}); }), HasSubstr("fixes the columns"));
+
+  const std::string two_phases = replaced(ctf, "1\t0\t0\t8", "2\t0\t0\t8");
+  EXPECT_THAT(refusal([&] { table_of(two_phases); }), HasSubstr("2 Cu (cubic"));
+  EXPECT_THAT(table_of(two_phases, {"", {0, 0, 1}, "cu"}).axes, ElementsAre(is_near(tilted_axis)));
+  EXPECT_THAT(warnings, HasSubstr("not uniaxial"));
 }
 
 }  // namespace

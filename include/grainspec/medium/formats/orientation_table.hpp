@@ -24,10 +24,12 @@ struct OrientationTableOptions {
   std::string columns;
   /// As in MapOptions. Only Bunge angles and quaternions can give an axis other than c.
   Vector3 crystal_axis{0, 0, 1};
-  /// For a table with a column `phase`: the value to keep, or "all". If empty, it must have only one.
+  /// For a scan, or a table with a column `phase`: the value to keep, or "all". If empty, it must have only
+  /// one.
   std::string phase{};
 };
 
+/// Reads a table, or the indexed points of an .ang or .ctf scan.
 /// @param notify Told what was inferred from the values. May be empty.
 /// @throws InputError that names the file, the line and the cause.
 [[nodiscard]] OrientationTable read_orientation_table(const Path& path,
