@@ -109,6 +109,7 @@ int bounds_command(const Arguments& arguments) {
   }
   options.forbid_together("measured", "mass");
   options.forbid_together("measured", "moment");
+  if (options.has("sigma1") != options.has("sigma2")) throw InputError("give both --sigma1 and --sigma2");
   const Material material = read_material(options);
   if (const auto measured = options.complex("measured"))
     print_inverse(options, material, *measured);

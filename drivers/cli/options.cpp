@@ -164,6 +164,11 @@ std::optional<double> Options::real(const std::string& name) const {
   return value;
 }
 
+std::optional<double> Options::seconds(const std::string& name) const {
+  if (has(name) && !parse_real(values_.at(name))) refuse(name, "expected a number of seconds, such as 3600");
+  return real(name);
+}
+
 std::optional<Complex> Options::complex(const std::string& name) const {
   if (!has(name)) return std::nullopt;
   const auto value = parse_complex(values_.at(name));
@@ -204,17 +209,19 @@ std::string help(const Syntax& syntax) {
 std::string suggestion(const std::string& word, const std::vector<std::string>& names,
                        const std::string& prefix) {
   const std::string lower = boost::to_lower_copy(word);
-  std::size_t least = 2 + lower.size() / 4;
-  std::string nearest;
+  std::size_t least = 1 + lower.size() / 4;
+  std::vector<std::string> nearest;
   for (const std::string& name : names) {
     const bool shortened = lower.size() >= 3 && name.starts_with(lower);
     const std::size_t distance = shortened ? 1 : edit_distance(lower, name);
-    if (distance < least) {
-      least = distance;
-      nearest = name;
-    }
+    if (distance < least) nearest.clear();
+    least = std::min(least, distance);
+    if (distance == least) nearest.push_back(prefix + name);
   }
-  return nearest.empty() ? "" : "; did you mean " + prefix + nearest + "?";
+  constexpr std::size_t most_offered = 2;
+  return nearest.empty() || nearest.size() > most_offered
+             ? ""
+             : "; did you mean " + boost::join(nearest, " or ") + "?";
 }
 
 }  // namespace grainspec::cli

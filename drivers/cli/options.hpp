@@ -51,6 +51,7 @@ class Options {
                                              Index highest = std::numeric_limits<Index>::max()) const;
   /// Finite, here and below.
   [[nodiscard]] std::optional<double> real(const std::string& name) const;
+  [[nodiscard]] std::optional<double> seconds(const std::string& name) const;
   [[nodiscard]] std::optional<Complex> complex(const std::string& name) const;
   /// The position of the value among `names`.
   [[nodiscard]] std::optional<int> choice(const std::string& name,
@@ -69,7 +70,7 @@ class Options {
 
 [[nodiscard]] std::string help(const Syntax& syntax);
 
-/// "; did you mean NAME?" for the nearest of `names` if one is near, with `prefix` before it; else empty.
+/// "; did you mean NAME?" for the nearest one or two of `names`, if near, each after `prefix`; else empty.
 [[nodiscard]] std::string suggestion(const std::string& word, const std::vector<std::string>& names,
                                      const std::string& prefix = "");
 

@@ -167,8 +167,8 @@ JobOptions read_job_options(const Options& options) {
   job.fields = options.integer("fields", 0).value_or(job.fields);
   job.field_direction = options.choice("field-direction", {"x", "y", "z"}).value_or(job.field_direction);
   job.group_size = small_integer(options, "group-size", 1);
-  job.checkpoint_every = options.real("checkpoint-every").value_or(job.checkpoint_every);
-  job.time_limit = options.real("time-limit");
+  job.checkpoint_every = options.seconds("checkpoint-every").value_or(job.checkpoint_every);
+  job.time_limit = options.seconds("time-limit");
   if (options.has("resume")) job.if_exists = IfExists::resume;
   if (options.has("overwrite") && (!options.has("resume") || options.is_from_file("resume")))
     job.if_exists = IfExists::overwrite;

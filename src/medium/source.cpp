@@ -179,18 +179,19 @@ struct MediumSource::State {
         law = rotations_law(lattice.dim);
         return;
       case OrientationLaw::watson:
-        return use_watson();
+        return use_watson(warn);
       case OrientationLaw::table:
         return use_table(warn);
     }
   }
 
-  void use_watson() {
+  void use_watson(const Notify& warn) {
     const std::string concentration = format_number(options.concentration);
     if (!(std::abs(options.concentration) <= strongest_concentration))
       throw InputError("--concentration " + concentration + ": expected a number from -" +
                        format_number(strongest_concentration) + " to " +
                        format_number(strongest_concentration));
+    if (options.concentration == 0 && warn) warn("with --concentration 0, Watson's law is uniform");
     const Vector3 pole = pole_of(options, lattice.dim);
     law = watson_law(lattice.dim, options.concentration, pole);
     parameters["concentration"] = options.concentration;

@@ -40,6 +40,7 @@ def test_a_real_inverse_bound_solves_the_two_means_for_the_mass():
 
 @pytest.mark.parametrize("words, cause", [
     (REAL, "give --mass"),
+    ("bounds --sigma1 20 --mass 0.5", "give both --sigma1 and --sigma2"),
     (REAL + " --mass 1.2", "outside [0, 1]"),
     (REAL + " --mass 0,5", "expected a finite number"),
     (REAL + " --mass 1/0", "expected a finite number"),

@@ -236,6 +236,8 @@ def test_a_terminal_gets_a_progress_bar(tmp_path, ranks, monkeypatch):
 
 @pytest.mark.parametrize("words, cause", [
     ("--realisations 3", "did you mean --realizations?"),
+    ("--sigma 3", "did you mean --sigma1 or --sigma2?"),
+    ("--time-limit 1h", "number of seconds"),
     ("-seed 3", "did you mean --seed?"),
     ("-sede 3", "unknown option -sede"),
     ("extra", "unexpected argument 'extra'"),
