@@ -62,6 +62,11 @@ def choose_panels(sources: list[Source], requests: list[str], choices: Choices) 
     numbered = any(":" in request for request in requests)
     captions = [Path(source.name).name if len(sources) > 1 and not numbered else "" for source in sources]
     if not requests:
+        for source, found in zip(sources, held):
+            if choices.realization is not None and isinstance(source, ResultFile) \
+                    and not found.keys() & {"weights", "current"}:
+                raise InputError(f"{source.name} holds no atoms or fields of realization "
+                                 f"{choices.realization}; see --keep-atoms and --fields of `grainspec run`")
         return [Panel(name, draw, captions[n]) for n, found in enumerate(held)
                 for name, draw in found.items()]
     if not numbered:

@@ -38,6 +38,8 @@ def draw_faces(panel: Axes, sites: Sites, faces: list[Array]) -> None:
     if len(faces) == 1:
         panel.imshow(faces[0], origin="lower", extent=(0, lengths[0], 0, lengths[1]), interpolation="nearest")
         panel.set(xlabel="$x$" + unit, ylabel="$y$" + unit)
+        if unit:
+            panel.locator_params(integer=True, steps=[1, 2, 5, 10])
         if not 0.1 < lengths[0] / lengths[1] < 10:
             panel.set_aspect("auto")
         return

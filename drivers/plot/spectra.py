@@ -13,7 +13,7 @@ def draw_weights(panel: Axes, result: ResultFile) -> None:
     diagonalised = text_of(result.parameters["method"]) == "exact"
     # While a converged Lanczos node forms a copy of itself, the copy's weight is rounding noise.
     shown = weights > (0 if diagonalised else np.finfo(float).eps * weights.sum())
-    hidden = "" if shown.all() else f" ({np.sum(~shown):,} zero to rounding)"
+    hidden = "" if shown.all() else f" ({np.sum(~shown):,} more are rounding noise)"
     draw_dots(panel, positions[shown], weights[shown])
     panel.set(xlim=(-0.02, 1.02), yscale="log")
     if shown.any():
@@ -42,13 +42,13 @@ def draw_spectrum(panel: Axes, result: ResultFile) -> None:
         edges = measure["edges"][:]
         density = measure["histogram"][:, k, k] / np.diff(edges)
         label = rf"$\{name}{subscript(k)}$"
+        error = 2 * np.nan_to_num(measure["histogram_stderr"][:, k, k]) / np.diff(edges)
         if count > 1:
-            error = 2 * measure["histogram_stderr"][:, k, k] / np.diff(edges)
             panel.stairs(density + error, edges, baseline=density - error, fill=True, color=colour, alpha=0.3,
                          linewidth=0)
             label += " ± 2 standard errors" if name == result.measures[0] else ""
         panel.stairs(density, edges, baseline=None, color=colour, linestyle=dashes, label=label)
-        tallest = max(tallest, density.max())
+        tallest = max(tallest, (density + error).max())
     if result.dim == 2:  # All four measures have this limit.
         position = np.sin(np.linspace(0.01, np.pi / 2, 300)) ** 2
         panel.plot(position, np.sqrt((1 - position) / position) / np.pi, color="black", linewidth=0.8,

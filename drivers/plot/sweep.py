@@ -1,6 +1,8 @@
 """Panels of the table that `grainspec sweep` writes."""
 from __future__ import annotations
 
+import re
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -12,10 +14,12 @@ def abscissa(table: SweepTable, against: str | None) -> tuple[str, Array]:
     """The chosen column; else the first that varies, the user's own before the material's; else the row."""
     given = [name for name in table.numbers if not name.startswith(("sigma_", "error_bound"))]
     if against is not None:
-        if against.lower() not in table.numbers:
+        unitless = {re.split(r"[(\[]", name)[0].strip(): name for name in reversed(given)}
+        key = against.lower() if against.lower() in table.numbers else unitless.get(against.lower())
+        if key is None:
             raise InputError(f"{table.name} has no column of numbers called '{against}'; it has "
                              + ", ".join(table.names[name] for name in given))
-        return table.names[against.lower()], table.numbers[against.lower()]
+        return table.names[key], table.numbers[key]
     for name in sorted(given, key=lambda name: name.startswith("sigma")):
         if np.ptp(table.numbers[name]) > 0:
             return table.names[name], table.numbers[name]

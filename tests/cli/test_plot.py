@@ -116,6 +116,7 @@ def test_a_sweep_is_drawn_against_its_own_column_however_it_was_saved(result, tm
     panel = drawn(swept, "real")
     assert panel.get_xscale() == "log" and list(panel.lines[0].get_xdata()) == [1, 10, 1000]
     assert panel.lines[1].get_ydata()[0] == 2
+    assert drawn(swept, "real", against="$F^$").get_xlabel() == panel.get_xlabel()
     grainspec("plot", swept, "--output", tmp_path / "clean.svg")
     swept.write_bytes(swept.read_text().replace(",", ";").replace(".", ",").encode("utf-16"))
     grainspec("plot", swept, "--output", tmp_path / "saved.svg")
@@ -143,6 +144,11 @@ def test_a_result_gives_six_panels_from_any_folder(result, tmp_path):
 def test_bad_options_are_refused_and_nothing_is_written(result, tmp_path, words, cause):
     assert cause in refusal("plot", result, words, cwd=tmp_path)
     assert not os.listdir(tmp_path)
+
+
+def test_a_realization_of_which_nothing_was_kept_is_refused(tmp_path):
+    grainspec(ENSEMBLE, "--keep-atoms 2 --output few.h5", cwd=tmp_path)
+    assert "--keep-atoms" in refusal("plot few.h5 --realization 7 --output a.png", cwd=tmp_path)
 
 
 def test_other_files_are_refused(result, tmp_path):
