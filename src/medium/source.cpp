@@ -191,8 +191,8 @@ struct MediumSource::State {
       throw InputError("--concentration " + concentration + ": expected a number from -" +
                        format_number(strongest_concentration) + " to " +
                        format_number(strongest_concentration));
-    if (options.concentration == 0 && warn) warn("with --concentration 0, Watson's law is uniform");
     const Vector3 pole = pole_of(options, lattice.dim);
+    if (options.concentration == 0 && warn) warn("with --concentration 0, Watson's law is uniform");
     law = watson_law(lattice.dim, options.concentration, pole);
     parameters["concentration"] = options.concentration;
     const Attribute& axis = parameters["texture-axis"] = first_of(pole, lattice.dim);

@@ -75,6 +75,11 @@ def test_the_texture_axis_is_the_last_direction_unless_given():
         assert mean_outer(axis)[pole, pole] > 0.99
 
 
+def test_watsons_law_without_a_concentration_draws_a_warning():
+    assert "uniform" in grainspec("medium --orientations watson --output a.h5").stderr
+    assert not grainspec("medium --orientations watson --concentration 2 --output b.h5").stderr
+
+
 def test_a_table_is_drawn_from_by_weight(tmp_path):
     (tmp_path / "t.csv").write_text("x,y,z,weight\n0,0,1,0\n2,0,0,1\n0,1,0,3\n0,0,1,0\n")
     for words, diagonal in ("--dim 3", [0.25, 0.75, 0]), ("--frame edax1", [0.75, 0.25, 0]):
@@ -194,7 +199,8 @@ def test_the_summary_says_that_a_filled_void_conducts():
     ("--grains 3x4", "--dim 2"), ("--dim 2 --grains 3x4x5", "contradict"), ("--dim 1", "--dim"),
     ("--grains 99999999999999999999", "overflow"),
     ("--grains 4294967296 --grain-size 4294967296", "overflow"),
-    ("--grains 1000000", "overflow"), ("--grains 250000x250000x1", "memory"), ("--grain 3", "--grains?"),
+    ("--grains 1000000", "overflow"), ("--grains 250000x250000x1", "memory"),
+        ("--grain 3", "--grains or --grain-size?"),
     ("--voronoi 5", "--size"), ("--size 5", "--voronoi"), ("--voronoi 5 --size 9 --grains 2", "contradict"),
     ("--voronoi 1000001 --size 200", "1000000"), ("--voronoi 9 --size 2", "more grains"),
     ("--input a --grains 2", "contradict"), ("--input a --voronoi 2", "contradict"), ("--input a", "No such"),
