@@ -13,7 +13,7 @@ def draw_weights(panel: Axes, result: ResultFile) -> None:
     diagonalised = text_of(result.parameters["method"]) == "exact"
     # While a converged Lanczos node forms a copy of itself, the copy's weight is rounding noise.
     shown = weights > (0 if diagonalised else np.finfo(float).eps * weights.sum())
-    hidden = "" if shown.all() else f" ({np.sum(~shown):,} more are rounding noise)"
+    hidden = "" if shown.all() else f" ({np.sum(~shown):,} more are noise)"
     draw_dots(panel, positions[shown], weights[shown])
     panel.set(xlim=(-0.02, 1.02), yscale="log")
     if shown.any():
