@@ -64,11 +64,14 @@ void memory(const Settings& settings) {
 
   const int few = settings.pick(10'000, 10), many = 10 * few;
   const std::string tiny = "--dim 2 --grains 3 --grain-size 2 --realizations ";
-  const Cost shorter = cost_of_run(settings, tiny + std::to_string(few));
-  const Cost longer = cost_of_run(settings, tiny + std::to_string(many));
+  Cost shorter{}, longer{};
+  const std::vector<double> best =
+      best_of(settings.pick(3, 1),
+              {[&] { return (shorter = cost_of_run(settings, tiny + std::to_string(few))).seconds; },
+               [&] { return (longer = cost_of_run(settings, tiny + std::to_string(many))).seconds; }});
   const std::string growth = ", " + std::to_string(many) + " / " + std::to_string(few) + " of 6x6";
-  report("time a realization" + growth, longer.seconds / many / (shorter.seconds / few), "x",
-         {Target::at_most, 1.2}, rounded(longer.seconds) + " and " + rounded(shorter.seconds) + " s in all");
+  report("time a realization" + growth, best[1] / many / (best[0] / few), "x", {Target::at_most, 1.2},
+         rounded(best[1]) + " and " + rounded(best[0]) + " s in all");
   report("peak memory" + growth, longer.peak_bytes / shorter.peak_bytes, "x", {Target::at_most, 1.2},
          format_bytes(longer.peak_bytes) + " and " + format_bytes(shorter.peak_bytes));
 }
