@@ -200,7 +200,7 @@ def test_the_summary_says_that_a_filled_void_conducts():
     ("--grains 99999999999999999999", "overflow"),
     ("--grains 4294967296 --grain-size 4294967296", "overflow"),
     ("--grains 1000000", "overflow"), ("--grains 250000x250000x1", "memory"),
-        ("--grain 3", "--grains or --grain-size?"),
+    ("--grain 3", "--grains or --grain-size?"),
     ("--voronoi 5", "--size"), ("--size 5", "--voronoi"), ("--voronoi 5 --size 9 --grains 2", "contradict"),
     ("--voronoi 1000001 --size 200", "1000000"), ("--voronoi 9 --size 2", "more grains"),
     ("--input a --grains 2", "contradict"), ("--input a --voronoi 2", "contradict"), ("--input a", "No such"),
