@@ -119,6 +119,13 @@ std::int64_t File::size() const {
   return status.st_size;
 }
 
+void File::reserve() {
+#ifdef __linux__
+  // Not posix_fallocate, which writes to every block where the file system cannot reserve.
+  if (fallocate(descriptor_, 0, 0, size()) != 0 && (errno == ENOSPC || errno == EDQUOT)) fail("write");
+#endif
+}
+
 void File::sync() {
   // EINVAL: some file systems cannot sync a folder.
   if (fsync(descriptor_) != 0 && errno != EINVAL) fail("write");

@@ -42,6 +42,13 @@ Handle creating_parents() {
   return links;
 }
 
+Handle new_dataset(hid_t parent, const std::string& name, hid_t type, const Shape& shape, hid_t properties) {
+  const Handle space(H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr),
+                     "shape " + name);
+  return {H5Dcreate2(parent, name.c_str(), type, space, creating_parents(), properties, H5P_DEFAULT),
+          "create " + name};
+}
+
 /// Calls `transfer(memory space, file space)` unless there is nothing to move.
 void with_rows(hid_t dataset, hsize_t first_row, std::size_t count,
                const std::function<void(hid_t, hid_t)>& transfer) {
@@ -110,13 +117,11 @@ Handle create_file(const Path& path) {
   return {H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access), "write " + path.string()};
 }
 
-Handle create_file(const Path& path, MPI_Comm comm) {
-  int ranks = 0;
-  MPI_Comm_size(comm, &ranks);
-  if (ranks == 1) return create_file(path);
+Handle open_for_filling(const Path& path, int writers) {
   const Handle access = file_access();
-  check(H5Pset_fapl_mpio(access, comm, MPI_INFO_NULL), "choose MPI-IO");
-  return {H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access), "write " + path.string()};
+  // The default driver's sieve buffer would write back the bytes around a rank's own.
+  if (writers > 1) check(H5Pset_fapl_mpio(access, MPI_COMM_SELF, MPI_INFO_NULL), "choose MPI-IO");
+  return {H5Fopen(path.c_str(), H5F_ACC_RDWR, access), "write " + path.string()};
 }
 
 bool exists(hid_t parent, const std::string& name) {
@@ -176,10 +181,13 @@ template Handle type_of<std::uint32_t>();
 template Handle type_of<std::uint8_t>();
 
 Handle create_dataset(hid_t parent, const std::string& name, hid_t type, const Shape& shape) {
-  const Handle space(H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr),
-                     "shape " + name);
-  return {H5Dcreate2(parent, name.c_str(), type, space, creating_parents(), H5P_DEFAULT, H5P_DEFAULT),
-          "create " + name};
+  return new_dataset(parent, name, type, shape, H5P_DEFAULT);
+}
+
+void allocate_dataset(hid_t parent, const std::string& name, hid_t type, const Shape& shape) {
+  const Handle properties(H5Pcreate(H5P_DATASET_CREATE), "make a property list");
+  check(H5Pset_alloc_time(properties, H5D_ALLOC_TIME_EARLY), "make a property list");
+  new_dataset(parent, name, type, shape, properties).close();
 }
 
 void write_rows(hid_t dataset, hid_t type, hsize_t first_row, const void* values, std::size_t count) {

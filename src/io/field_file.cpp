@@ -14,57 +14,58 @@ namespace {
 
 constexpr Index piece_size = 1 << 17;  ///< Numbers that are moved at once, unless one plane has more.
 
-class FieldWriter {
- public:
-  FieldWriter(hid_t group, const Medium& medium, MPI_Comm comm)
-      : group_(group), medium_(medium), comm_(comm) {}
-
-  /// `value(i)` is the i-th number of the slab. A few planes at a time, so as not to copy a whole field.
-  /// @param components 0 for a scalar.
-  template <class Value>
-  void write(const std::string& name, int components, const Value& value) const {
-    using Number = decltype(value(0));
-    const Lattice& lattice = medium_.lattice;
-    const Slab slab = medium_.slab;
-    const h5::Handle type = h5::type_of<Number>();
-    h5::Handle dataset = h5::create_dataset(group_, name, type, dataset_shape(lattice, components));
-    const Index plane_size = lattice.plane_sites() * std::max(components, 1);
-    const Index planes_at_once = std::max<Index>(1, piece_size / plane_size);
-    collectively(comm_, [&] {
-      std::vector<Number> piece;
-      for (Index plane = slab.begin; plane < slab.end; plane += planes_at_once) {
-        const Slab planes{plane, std::min(plane + planes_at_once, slab.end)};
-        piece.resize(planes.planes() * plane_size);
-        for (Index i = 0; i < std::ssize(piece); ++i) piece[i] = value((plane - slab.begin) * plane_size + i);
-        write_slab(dataset, type, lattice, planes, piece.data());
-      }
-    });
-    dataset.close();
-  }
-
-  /// XDMF has no complex type.
-  void write_parts(const std::string& name, int components, const std::vector<Complex>& values) const {
-    write(name + "_real", components, [&values](Index i) { return values[i].real(); });
-    write(name + "_imag", components, [&values](Index i) { return values[i].imag(); });
-  }
-
- private:
-  hid_t group_;
-  const Medium& medium_;
-  MPI_Comm comm_;
-};
-
-void write_fields(const h5::Handle& group, const FieldSlab& slab, MPI_Comm comm) {
+/// Calls `visit(name, components, value)` for each dataset. `value(i)` is the i-th number of the slab, and a
+/// scalar has 0 components.
+template <class Visit>
+void for_each_dataset(const FieldSlab& slab, const Visit& visit) {
   const int dim = slab.medium.lattice.dim;
+  // XDMF has no complex type.
+  const auto visit_parts = [&](const std::string& name, int components, const std::vector<Complex>& values) {
+    visit(name + "_real", components, [&values](Index i) { return values[i].real(); });
+    visit(name + "_imag", components, [&values](Index i) { return values[i].imag(); });
+  };
+  visit("axis", dim, [&slab, dim](Index i) { return slab.medium.axis(i / dim)[i % dim]; });
+  if (slab.grain != nullptr) visit("grain", 0, [&slab](Index i) { return (*slab.grain)[i]; });
+  visit_parts("E", dim, slab.fields.electric);
+  visit_parts("J", dim, slab.fields.current);
+  visit_parts("phi", 0, slab.fields.potential);
+  if (slab.has_stream) visit_parts("psi", dim == 3 ? 3 : 0, slab.fields.stream);
+}
+
+/// Writes all the metadata, and takes the room for the numbers.
+void lay_out(const Path& path, Index realization, const FieldSlab& slab) {
+  h5::Handle file = h5::create_file(path);
+  h5::Handle group = h5::create_group(file, fields_group(realization));
   h5::write_attributes(
       group, {{"direction", direction_name(slab.fields.direction)}, {"residual", slab.fields.residual}});
-  const FieldWriter writer(group, slab.medium, comm);
-  writer.write("axis", dim, [&slab, dim](Index i) { return slab.medium.axis(i / dim)[i % dim]; });
-  if (slab.grain != nullptr) writer.write("grain", 0, [&slab](Index i) { return (*slab.grain)[i]; });
-  writer.write_parts("E", dim, slab.fields.electric);
-  writer.write_parts("J", dim, slab.fields.current);
-  writer.write_parts("phi", 0, slab.fields.potential);
-  if (slab.has_stream) writer.write_parts("psi", dim == 3 ? 3 : 0, slab.fields.stream);
+  for_each_dataset(slab, [&](const std::string& name, int components, const auto& value) {
+    h5::allocate_dataset(group, name, h5::type_of<decltype(value(0))>(),
+                         dataset_shape(slab.medium.lattice, components));
+  });
+  group.close();
+  file.close();
+  File(path, O_WRONLY).reserve();
+}
+
+/// A few planes at a time, so as not to copy a whole field.
+void write_numbers(hid_t group, const FieldSlab& slab) {
+  const Lattice& lattice = slab.medium.lattice;
+  const Slab own = slab.medium.slab;
+  for_each_dataset(slab, [&](const std::string& name, int components, const auto& value) {
+    using Number = decltype(value(0));
+    const h5::Handle type = h5::type_of<Number>();
+    h5::Handle dataset = h5::open(group, name);
+    const Index plane_size = lattice.plane_sites() * std::max(components, 1);
+    const Index planes_at_once = std::max<Index>(1, piece_size / plane_size);
+    std::vector<Number> piece;
+    for (Index plane = own.begin; plane < own.end; plane += planes_at_once) {
+      const Slab planes{plane, std::min(plane + planes_at_once, own.end)};
+      piece.resize(planes.planes() * plane_size);
+      for (Index i = 0; i < std::ssize(piece); ++i) piece[i] = value((plane - own.begin) * plane_size + i);
+      write_slab(dataset, type, lattice, planes, piece.data());
+    }
+    dataset.close();
+  });
 }
 
 /// H5Ocopy would do, but that it crashes when the disk is full.
@@ -93,26 +94,21 @@ void copy_dataset(hid_t from, const std::string& name, hid_t to) {
   target.close();
 }
 
-/// Open MPI's collective open hangs if it fails on some ranks only, so each first tries a file of its own.
-void require_all_can_write(const Path& path, MPI_Comm group) {
-  collectively(group, [&] {
-    const PendingFile trial(path, with_suffix(path, "." + std::to_string(rank_of(group)) + ".tmp"));
-    File(trial.temporary(), O_WRONLY | O_CREAT).write(std::vector<std::byte>(4096));
-  });
-}
-
 }  // namespace
 
 void write_field_file(const Path& path, Index realization, const FieldSlab& slab, MPI_Comm group) {
   const Path temporary = with_suffix(path, ".tmp");
-  if (size_of(group) > 1) require_all_can_write(path, group);
   writing(path, [&] {
-    h5::Handle file = h5::create_file(temporary, group);
-    write_fields(h5::create_group(file, fields_group(realization)), slab, group);
-    h5::check(H5Fflush(file, H5F_SCOPE_GLOBAL), "sync it");  // On every rank's node.
-    file.close();
+    collectively(group, [&] {
+      if (rank_of(group) == 0) lay_out(temporary, realization, slab);
+    });
+    collectively(group, [&] {
+      h5::Handle file = h5::open_for_filling(temporary, size_of(group));
+      write_numbers(h5::open(file, fields_group(realization)), slab);
+      file.close();
+      File(temporary, O_WRONLY).sync();  // On every rank's node.
+    });
   });
-  MPI_Barrier(group);
   if (rank_of(group) == 0) rename_durably(temporary, path);
 }
 

@@ -235,8 +235,22 @@ def test_one_rank_that_cannot_write_ends_the_job(output, words):
         job.wait_for_records()
         resource.prlimit(job.pids()[1], resource.RLIMIT_FSIZE, (1, 1))
         status, lines = job.end()
-    assert status == 1 and len(lines) == 1 and "cannot write" in lines[0]
+    assert status == 1 and len(lines) == 1 and "cannot" in lines[0] and ".checkpoint" in lines[0]
     assert shown(output)["realizations"] > 0
+
+
+@pytest.mark.parametrize("rank", [0, 1])
+@pytest.mark.parametrize("call", [1, 5, 12], ids=["opening", "writing", "closing"])
+def test_a_disk_that_fails_within_a_groups_field_file_ends_the_job(output, monkeypatch, rank, call):
+    words = "--group-size 2 --realizations 2 --fields 2"
+    with monkeypatch.context() as patch:
+        patch.setenv("LD_PRELOAD", os.environ["GRAINSPEC_FAILING_DISK"])
+        patch.setenv("FAILING_RANK", str(rank))
+        patch.setenv("FAILING_CALL", str(call))
+        with Job(output, SMALL, words, "--quiet", ranks=2) as job:
+            status, lines = job.end()
+    assert status == 1 and len(lines) == 1 and "fields-0.h5: cannot" in lines[0]
+    assert_resumes(output, SMALL, words, ranks=2)
 
 
 @pytest.mark.parametrize("words, most_bytes",

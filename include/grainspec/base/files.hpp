@@ -39,6 +39,8 @@ class File {
   /// False if the file ends first.
   [[nodiscard]] bool read_at(std::int64_t offset, std::span<std::byte> bytes) const;
   [[nodiscard]] std::int64_t size() const;
+  /// Takes the disk space for the file's holes now, where the file system can.
+  void reserve();
   /// Returns once the disk has the data.
   void sync();
   [[nodiscard]] int descriptor() const noexcept { return descriptor_; }

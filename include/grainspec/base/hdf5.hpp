@@ -46,8 +46,9 @@ using Shape = std::vector<hsize_t>;
 /// Opens for reading. @throws InputError if the file is missing, cut off or not HDF5.
 [[nodiscard]] Handle open_file(const Path& path);
 [[nodiscard]] Handle create_file(const Path& path);
-/// Collective, as is every later creation of a group, dataset or attribute in the file.
-[[nodiscard]] Handle create_file(const Path& path, MPI_Comm comm);
+/// Opens a file in which `writers` ranks each fill their part of the datasets of allocate_dataset, and change
+/// nothing else. Not collective: a collective open or close hangs if it fails on some ranks only.
+[[nodiscard]] Handle open_for_filling(const Path& path, int writers);
 
 /// `name` may have several levels, here and below.
 [[nodiscard]] bool exists(hid_t parent, const std::string& name);
@@ -62,6 +63,8 @@ template <class T>
 [[nodiscard]] Handle type_of();
 
 [[nodiscard]] Handle create_dataset(hid_t parent, const std::string& name, hid_t type, const Shape& shape);
+/// Creates a dataset and gives it its place in the file, so that writing it changes no metadata.
+void allocate_dataset(hid_t parent, const std::string& name, hid_t type, const Shape& shape);
 
 /// `count` values in C order, from the start of row `first_row` of the slowest dimension; whole rows only.
 void write_rows(hid_t dataset, hid_t type, hsize_t first_row, const void* values, std::size_t count);
