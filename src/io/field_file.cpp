@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "ensemble/description_file.hpp"
+#include "ensemble/rounds.hpp"
 #include "grainspec/base/mpi.hpp"
 #include "grainspec/base/numbers.hpp"
 #include "grainspec/lattice/lattice_dataset.hpp"
@@ -99,9 +100,7 @@ void copy_dataset(hid_t from, const std::string& name, hid_t to) {
 void write_field_file(const Path& path, Index realization, const FieldSlab& slab, MPI_Comm group) {
   const Path temporary = with_suffix(path, ".tmp");
   writing(path, [&] {
-    collectively(group, [&] {
-      if (rank_of(group) == 0) lay_out(temporary, realization, slab);
-    });
+    on_first_rank(group, [&] { lay_out(temporary, realization, slab); });
     collectively(group, [&] {
       h5::Handle file = h5::open_for_filling(temporary, size_of(group));
       write_numbers(h5::open(file, fields_group(realization)), slab);
