@@ -1,6 +1,7 @@
 """No finished work is lost, and no result depends on how the job was cut up."""
 import os
 import random
+import re
 import resource
 import shutil
 import signal
@@ -17,6 +18,7 @@ from jobs import Job, assert_same_result, checkpoint_of, datasets, run, shown, s
 SMALL = "--grains 2x3x5 --grain-size 3x2x1 --method lanczos --bins 10 --measures mu,kappa"
 ENDLESS = f"{SMALL} --realizations 1000000"
 ONE_STEP = "--time-limit 1e-9"
+CANNOT_WRITE = "cannot (write|finish writing) "  # The second, if closing the file is what fails.
 
 
 @pytest.fixture
@@ -235,7 +237,7 @@ def test_one_rank_that_cannot_write_ends_the_job(output, words):
         job.wait_for_records()
         resource.prlimit(job.pids()[1], resource.RLIMIT_FSIZE, (1, 1))
         status, lines = job.end()
-    assert status == 1 and len(lines) == 1 and "cannot" in lines[0] and ".checkpoint" in lines[0]
+    assert status == 1 and len(lines) == 1 and re.search(CANNOT_WRITE, lines[0]) and ".checkpoint" in lines[0]
     assert shown(output)["realizations"] > 0
 
 
@@ -249,7 +251,7 @@ def test_a_disk_that_fails_within_a_groups_field_file_ends_the_job(output, monke
         patch.setenv("FAILING_CALL", str(call))
         with Job(output, SMALL, words, "--quiet", ranks=2) as job:
             status, lines = job.end()
-    assert status == 1 and len(lines) == 1 and "fields-0.h5: cannot" in lines[0]
+    assert status == 1 and len(lines) == 1 and re.search(rf"fields-0\.h5: {CANNOT_WRITE}", lines[0])
     assert_resumes(output, SMALL, words, ranks=2)
 
 
