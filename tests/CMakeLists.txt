@@ -80,5 +80,6 @@ foreach(script ${scripts})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${test_environment}" LABELS ${label} TIMEOUT 1200
                                           SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in ")
 endforeach()
+add_subdirectory(frozen)
 # The longest start first.
 set_tests_properties(shipping.slurm shipping.install PROPERTIES COST 1000)
