@@ -4,6 +4,8 @@
 #include <cctype>
 #include <iostream>
 
+#include "grainspec/base/error.hpp"
+
 namespace grainspec::cli {
 namespace {
 
@@ -20,8 +22,12 @@ std::string shell_word(const std::string& word) {
 
 }  // namespace
 
+std::string with_flags(const std::string& text) {
+  return spell_options(text, [](const std::string& name) { return "--" + name; });
+}
+
 void tell(const std::string& message) {
-  std::string line = "grainspec: " + message;
+  std::string line = "grainspec: " + with_flags(message);
   std::replace_if(
       line.begin(), line.end(), [](unsigned char c) { return std::iscntrl(c) != 0; }, ' ');
   std::cerr << line + "\n";

@@ -16,6 +16,9 @@ inline constexpr int stopped = 75;  ///< EX_TEMPFAIL: run again with --resume.
 /// The words after the command's name.
 using Arguments = std::vector<std::string>;
 
+/// A text of the library's, with its options as the command line spells them.
+[[nodiscard]] std::string with_flags(const std::string& text);
+
 /// Prints "grainspec: message" on standard error, as one line.
 void tell(const std::string& message);
 

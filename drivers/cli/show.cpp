@@ -113,7 +113,7 @@ void show_medium(const Path& path, bool json) {
 
 bool print_summary(const Path& output) {
   const Summary summary = summarize(output);
-  std::cout << to_text(summary) << std::flush;
+  std::cout << with_flags(to_text(summary)) << std::flush;
   return warn_unless_converged(summary);
 }
 

@@ -44,7 +44,7 @@ void require_writable(const Path& path, bool overwrite) {
     refuse("folder " + folder_of(path).string() + ": " + std::strerror(errno));
   if (exists(path)) {
     if (!is_regular_file(path)) refuse("it is not a regular file");
-    if (!overwrite) throw InputError(path.string() + " exists; add --overwrite to replace it");
+    if (!overwrite) throw InputError(path.string() + " exists; add `overwrite` to replace it");
     if (access(path.c_str(), W_OK) != 0) refuse(std::strerror(errno));
   }
   // Permissions do not tell all: root passes them on a file system that takes no new file.

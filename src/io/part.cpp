@@ -156,8 +156,9 @@ std::string differences(const Description& one, const Description& other) {
   for (const std::string& name : names) {
     if (text_of(ours, name) == text_of(theirs, name)) continue;
     constexpr std::string_view of_file = "-checksum";
-    text += text.empty() ? "--" : "; --";
-    text += name.ends_with(of_file) ? name.substr(0, name.size() - of_file.size()) + " checksum" : name;
+    text += text.empty() ? "`" : "; `";
+    text +=
+        name.ends_with(of_file) ? name.substr(0, name.size() - of_file.size()) + "` checksum" : name + "`";
     text += " " + text_of(ours, name) + ", not " + text_of(theirs, name);
   }
   return text;

@@ -74,7 +74,7 @@ void check_finished(const Path& output, const Notify& warn) {
   if (!exists(output))
     throw InputError(
         output.string() +
-        " is unfinished: end its job with run --resume, or copy what it has with grainspec merge");
+        " is unfinished: end its job with run `resume`, or copy what it has with grainspec merge");
   warn("warning: a job that will replace " + output.string() + " is unfinished; the older result is used");
 }
 

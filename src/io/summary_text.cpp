@@ -47,7 +47,7 @@ std::string progress_text(const Summary& summary) {
   if (summary.state != JobState::finished) text += " of " + std::to_string(summary.requested);
   if (summary.realizations > 0) text += " (index " + summary.indices + ")";
   if (summary.state == JobState::running) text += "; the job is running";
-  if (summary.state == JobState::stopped) text += "; the job has stopped, and --resume continues it";
+  if (summary.state == JobState::stopped) text += "; the job has stopped, and `resume` continues it";
   return text;
 }
 

@@ -202,7 +202,7 @@ void write_table(const Path& path, const Table& table, const std::vector<Materia
 
 std::string steps_option(Index steps) {
   const std::string count = std::to_string(steps);
-  return "--steps " + count + (steps > SolverOptions().max_steps ? " --max-steps " + count : "");
+  return "`steps` " + count + (steps > SolverOptions().max_steps ? " `max-steps` " + count : "");
 }
 
 SweepReport check_rows(const Table& table, const std::vector<Material>& materials, const Swept& swept,
@@ -234,11 +234,11 @@ SweepReport check_rows(const Table& table, const std::vector<Material>& material
 }  // namespace
 
 SweepReport sweep(const SweepRequest& request, const Notify& notify) {
-  if (request.tolerance && !(*request.tolerance > 0)) throw InputError("--tolerance must be positive");
+  if (request.tolerance && !(*request.tolerance > 0)) throw InputError("`tolerance` must be positive");
   check_finished(request.result, notify);
   ResultFile result(request.result);
   if (result.kept() == 0)
-    throw InputError(request.result.string() + " holds no atoms; run it again with --keep-atoms all");
+    throw InputError(request.result.string() + " holds no atoms; run it again with `keep-atoms` all");
   require_distinct(request.output, request.result);
   require_distinct(request.output, request.materials);
   require_writable(request.output, request.overwrite);
@@ -247,7 +247,7 @@ SweepReport sweep(const SweepRequest& request, const Notify& notify) {
   require_plain_numbers(table);
   if (result.kept() < result.realizations())
     notify("only " + std::to_string(result.kept()) + " of " + std::to_string(result.realizations()) +
-           " realizations kept their atoms (--keep-atoms), so the means and errors are theirs alone");
+           " realizations kept their atoms (`keep-atoms`), so the means and errors are theirs alone");
 
   const Swept swept = evaluate(result, materials);
   write_table(request.output, table, materials, swept, notify);

@@ -22,14 +22,14 @@ void validate(const JobOptions& options, const Lattice& lattice) {
   if (medium.first < 0 || medium.realizations < 1 ||
       medium.realizations > std::numeric_limits<Index>::max() - medium.first)
     throw InputError(
-        "--first and --realizations must give at least one index, and none outside 0 to 2^63 - 2");
+        "`first` and `realizations` must give at least one index, and none outside 0 to 2^63 - 2");
   if (options.fields < 0 || options.keep_atoms.value_or(0) < 0)
-    throw InputError("--fields and --keep-atoms cannot be negative");
+    throw InputError("`fields` and `keep-atoms` cannot be negative");
   if (options.field_direction < 0 || options.field_direction >= lattice.dim)
-    throw InputError(lattice.dim == 2 ? "--field-direction must be x or y in 2D"
-                                      : "--field-direction must be x, y or z");
-  if (!(options.checkpoint_every >= 0)) throw InputError("--checkpoint-every cannot be negative");
-  if (!(options.time_limit.value_or(1) > 0)) throw InputError("--time-limit must be positive");
+    throw InputError(lattice.dim == 2 ? "`field-direction` must be x or y in 2D"
+                                      : "`field-direction` must be x, y or z");
+  if (!(options.checkpoint_every >= 0)) throw InputError("`checkpoint-every` cannot be negative");
+  if (!(options.time_limit.value_or(1) > 0)) throw InputError("`time-limit` must be positive");
 }
 
 /// All but the medium's, and the group size.
@@ -65,7 +65,7 @@ Attributes parameters_of(const JobOptions& options, const Lattice& lattice) {
 void remark_on(const Material& material, double tolerance, const Notify& remark) {
   const Material usual;
   if ((material.sigma1 == usual.sigma1) != (material.sigma2 == usual.sigma2))
-    remark(std::string(material.sigma1 == usual.sigma1 ? "--sigma1" : "--sigma2") +
+    remark(std::string(material.sigma1 == usual.sigma1 ? "`sigma1`" : "`sigma2`") +
            " keeps its default, the paper's value, while the other conductivity does not");
   if (rounding_error(material) > tolerance)
     remark("at this contrast rounding may cost about " + format_number(rounding_error(material), 1) +
@@ -146,10 +146,10 @@ class Job {
       if (checkpoint_.exists())
         throw InputError(
             checkpoint_.folder().string() +
-            " holds an unfinished job; add --resume to continue it, or --overwrite to start again");
+            " holds an unfinished job; add `resume` to continue it, or `overwrite` to start again");
       if (exists(output))
         throw InputError(output.string() +
-                         " exists; add --overwrite to replace it, or --resume to extend it");
+                         " exists; add `overwrite` to replace it, or `resume` to extend it");
     }
     if (options_.fields > 0) require_writable(xdmf_path(output), options_.if_exists != IfExists::refuse);
     if (options_.if_exists == IfExists::resume && (checkpoint_.exists() || exists(output)))
@@ -214,13 +214,13 @@ class Job {
     if (needed > available)
       remark_("the checkpoint and the result will take about " + format_bytes(needed) +
               ", but the disk has " + format_bytes(available) +
-              " free; --keep-atoms and --fields set their size");
+              " free; `keep-atoms` and `fields` set their size");
   }
 
   [[nodiscard]] std::string with_advice(const std::exception& error) const {
     const bool no_memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
     return (no_memory ? "out of memory" : error.what()) +
-           std::string(checkpoint_.exists() ? "; what was saved is kept, and --resume goes on from it" : "");
+           std::string(checkpoint_.exists() ? "; what was saved is kept, and `resume` goes on from it" : "");
   }
 
   /// For work that communicates: a rank that fails there would leave the others waiting.

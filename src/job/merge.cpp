@@ -17,7 +17,7 @@ void merge_results(const MergeOptions& options, const Notify& warn) {
   require_writable(options.output, options.overwrite);  // The job that held the lock may have written it.
   if (checkpoint.exists() && !options.overwrite)
     throw InputError(checkpoint.folder().string() +
-                     " holds an unfinished job; add --overwrite to replace it");
+                     " holds an unfinished job; add `overwrite` to replace it");
 
   Parts parts;
   std::vector<std::string> remarks;

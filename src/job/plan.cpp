@@ -51,7 +51,7 @@ class Planner {
     if (!options_.group_size && recorded > 0 && recorded <= ranks_ && fits(recorded)) return recorded;
     const int size = options_.group_size ? checked(*options_.group_size) : automatic();
     if (recorded > 0 && size != recorded && work_.to_solve > 0) {
-      const std::string reason = options_.group_size ? "is overridden by --group-size"
+      const std::string reason = options_.group_size ? "is overridden by `group-size`"
                                  : recorded > ranks_ ? "needs more ranks"
                                                      : "does not fit in memory";
       remark("the recorded group size " + std::to_string(recorded) + " " + reason + ": going on with " +
@@ -98,7 +98,7 @@ class Planner {
 
   [[nodiscard]] int checked(int size) const {
     if (size < 1 || size > ranks_)
-      throw InputError("--group-size " + std::to_string(size) + ": expected from 1 to the number of ranks, " +
+      throw InputError("`group-size` " + std::to_string(size) + ": expected from 1 to the number of ranks, " +
                        std::to_string(ranks_));
     if (!fits(size)) refuse(size);
     return size;
@@ -130,10 +130,10 @@ class Planner {
   [[nodiscard]] std::string remedy(int size, double bytes) const {
     std::string text;
     const auto offer = [&text](const std::string& what) { text += (text.empty() ? "" : ", or ") + what; };
-    if (const auto other = smallest_that_fits()) offer("--group-size " + std::to_string(*other));
+    if (const auto other = smallest_that_fits()) offer("`group-size` " + std::to_string(*other));
     SolverOptions lanczos = options_.solver;
     lanczos.method = Method::lanczos;
-    if (rank_bytes(size, source_.lattice(), lanczos) <= bytes) offer("--method lanczos");
+    if (rank_bytes(size, source_.lattice(), lanczos) <= bytes) offer("`method` lanczos");
     if (const auto lattice = smaller_lattice(size, bytes)) offer("a lattice of " + size_text(*lattice));
     for (int larger = 2 * size; larger <= source_.lattice().planes() && larger < (1 << 20); larger *= 2)
       if (larger > ranks_ && rank_bytes(larger) <= bytes) {

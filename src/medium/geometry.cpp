@@ -73,7 +73,7 @@ std::vector<Slab> pieces_of(const Lattice& lattice, Slab slab, Index sites) {
 
 void require_table_fits(Index entries) {
   if (entries >= std::numeric_limits<std::uint32_t>::max())
-    throw InputError("one rank cannot hold 2^32 different axes; use a larger --group-size");
+    throw InputError("one rank cannot hold 2^32 different axes; use a larger `group-size`");
 }
 
 Vector3 unit_axis(Vector3 axis, int dim, const Sites& site) {

@@ -136,7 +136,7 @@ class MediumFile : public StoredMedium {
     for (int k = 0; k < 3; ++k) {
       const Index end = crop.end[k].value_or(whole_.size[k]);
       if (corner[k] < 0 || corner[k] >= end || end > whole_.size[k])
-        refuse("--crop does not lie within its " + size_text(whole_) + " sites along " + "xyz"[k]);
+        refuse("`crop` does not lie within its " + size_text(whole_) + " sites along " + "xyz"[k]);
       lattice.size[k] = end - corner[k];
     }
   }

@@ -29,9 +29,9 @@ Lattice generated_lattice(const MediumOptions& options) {
     if (options.voronoi != 0) {
       lattice.size[k] = options.size[k];
     } else if (options.grains[k] < 1 || options.grain_size[k] < 1) {
-      throw InputError("--grains and --grain-size must be positive");
+      throw InputError("`grains` and `grain-size` must be positive");
     } else if (__builtin_mul_overflow(options.grains[k], options.grain_size[k], &lattice.size[k])) {
-      throw InputError("--grains times --grain-size is too large: the site count overflows");
+      throw InputError("`grains` times `grain-size` is too large: the site count overflows");
     }
   }
   validate(lattice);
@@ -43,11 +43,11 @@ Vector3 pole_of(const MediumOptions& options, int dim) {
   Vector3 pole{};
   pole[dim - 1] = 1;
   pole = options.texture_axis.value_or(pole);
-  if (dim == 2 && pole[2] != 0) throw InputError("--texture-axis must lie in the xy plane in 2D");
+  if (dim == 2 && pole[2] != 0) throw InputError("`texture-axis` must lie in the xy plane in 2D");
   try {
     return unit_axis(pole, dim, {});
   } catch (const InputError&) {
-    throw InputError("--texture-axis must be finite and not zero");
+    throw InputError("`texture-axis` must be finite and not zero");
   }
 }
 
@@ -74,7 +74,7 @@ struct MediumSource::State {
       lattice = generated_lattice(options);
     else
       open_input(warn);
-    if (!options.spacing.empty()) lattice = with_spacing(lattice, options.spacing, "--spacing");
+    if (!options.spacing.empty()) lattice = with_spacing(lattice, options.spacing, "`spacing`");
     if (stored)
       use_input(warn);
     else if (options.voronoi != 0)
@@ -100,10 +100,10 @@ struct MediumSource::State {
   void use_voronoi() {
     const std::string count = std::to_string(options.voronoi);
     if (options.voronoi < 1 || options.voronoi > MediumOptions::most_voronoi_grains)
-      throw InputError("--voronoi " + count + ": expected 1 to " +
+      throw InputError("`voronoi` " + count + ": expected 1 to " +
                        std::to_string(MediumOptions::most_voronoi_grains) + " grains");
     if (options.voronoi > lattice.sites())
-      throw InputError("--voronoi " + count + " asks for more grains than the " + size_text(lattice) +
+      throw InputError("`voronoi` " + count + " asks for more grains than the " + size_text(lattice) +
                        " lattice has sites");
     geometry = voronoi(lattice, options.voronoi, options.seed);
     parameters["voronoi"] = options.voronoi;
@@ -118,10 +118,10 @@ struct MediumSource::State {
       const auto refuse_if = [&name](bool given, const std::string& option) {
         if (given) throw InputError(option + " does not apply to " + name + ", which is a medium file");
       };
-      refuse_if(!reads_table() && !map.phase.empty() && map.phase != "all", "--phase");
-      refuse_if(!map.material_file.empty(), "--material-file");
-      refuse_if(!reads_table() && map.frame != Frame::as_written, "--frame");
-      refuse_if(!reads_table() && map.crystal_axis != MapOptions{}.crystal_axis, "--crystal-axis");
+      refuse_if(!reads_table() && !map.phase.empty() && map.phase != "all", "`phase`");
+      refuse_if(!map.material_file.empty(), "`material-file`");
+      refuse_if(!reads_table() && map.frame != Frame::as_written, "`frame`");
+      refuse_if(!reads_table() && map.crystal_axis != MapOptions{}.crystal_axis, "`crystal-axis`");
       stored = open_medium_file(options.input, map.crop);
     } else {
       stored = hold_map(read_map(options.input, map, warn));
@@ -134,7 +134,7 @@ struct MediumSource::State {
     lattice = stored->lattice;
     if (options.dim.value_or(lattice.dim) != lattice.dim)
       throw InputError(
-          "--dim " + std::to_string(*options.dim) + " contradicts " + name + ", whose axes have " +
+          "`dim` " + std::to_string(*options.dim) + " contradicts " + name + ", whose axes have " +
           std::to_string(lattice.dim) + " components" +
           (lattice.dim == 3 && lattice.size[2] == 1 ? ": a plane map is 3D, one site thick" : ""));
     parameters["input"] = name;
@@ -152,7 +152,7 @@ struct MediumSource::State {
     if (options.misorientation || (options.orientations && !stored->has_grains)) {
       const double degrees = options.misorientation.value_or(default_misorientation);
       if (!(degrees >= 0 && degrees < 90))
-        throw InputError("--misorientation " + format_number(degrees) +
+        throw InputError("`misorientation` " + format_number(degrees) +
                          ": expected at least 0 and less than 90 degrees");
       parameters["misorientation"] = degrees;
       facts["grains"] = std::to_string(stored->find_grains(degrees)) +
@@ -165,7 +165,7 @@ struct MediumSource::State {
     facts["orientations"] = "the file's own";
     if (options.realizations > 1 && warn)
       warn("all " + std::to_string(options.realizations) + " realizations of " + options.input.string() +
-           " are the same, so their standard errors are zero; --orientations draws new axes for each");
+           " are the same, so their standard errors are zero; `orientations` draws new axes for each");
   }
 
   void choose_law(const Notify& warn) {
@@ -188,11 +188,11 @@ struct MediumSource::State {
   void use_watson(const Notify& warn) {
     const std::string concentration = format_number(options.concentration);
     if (!(std::abs(options.concentration) <= strongest_concentration))
-      throw InputError("--concentration " + concentration + ": expected a number from -" +
+      throw InputError("`concentration` " + concentration + ": expected a number from -" +
                        format_number(strongest_concentration) + " to " +
                        format_number(strongest_concentration));
     const Vector3 pole = pole_of(options, lattice.dim);
-    if (options.concentration == 0 && warn) warn("with --concentration 0, Watson's law is uniform");
+    if (options.concentration == 0 && warn) warn("with `concentration` 0, Watson's law is uniform");
     law = watson_law(lattice.dim, options.concentration, pole);
     parameters["concentration"] = options.concentration;
     const Attribute& axis = parameters["texture-axis"] = first_of(pole, lattice.dim);
@@ -212,7 +212,7 @@ struct MediumSource::State {
       if (std::abs(axis[2]) > rounded_angle)
         throw InputError(name +
                          " has axes out of the xy plane, which a 2D medium cannot hold; for columnar " +
-                         "grains use --dim 3 and a lattice one site thick");
+                         "grains use `dim` 3 and a lattice one site thick");
       axis = unit_axis({axis[0], axis[1], 0}, 2, {});
     }
     record_angle_options();

@@ -176,7 +176,7 @@ void require_exact_size(Index rows) {
   if (rows > DenseEigensolver::most_rows)
     throw InputError("the exact method takes blocks of at most " +
                      std::to_string(DenseEigensolver::most_rows) + " rows, and this one has " +
-                     std::to_string(rows) + "; try --method lanczos");
+                     std::to_string(rows) + "; try `method` lanczos");
 }
 
 double exact_memory(const Lattice& lattice, Index rows, int group_size) {

@@ -28,7 +28,7 @@ Lattice with_unit_spacing(Lattice lattice) {
 
 [[noreturn]] void refuse_spacing(const Lattice& lattice) {
   throw InputError("the spacings of these " + size_text(lattice) +
-                   " sites differ too much for the exact method's factorisation; try --method lanczos");
+                   " sites differ too much for the exact method's factorisation; try `method` lanczos");
 }
 
 }  // namespace

@@ -20,16 +20,16 @@ double spacing_ratio(const Lattice& lattice) {
 void validate(const SolverOptions& options) {
   constexpr int most_bins = 100'000;
   constexpr int most_steps = 1'000'000;
-  if (options.measures.empty()) throw InputError("--measures names no measure");
+  if (options.measures.empty()) throw InputError("`measures` names no measure");
   if (!(options.tolerance > 0 && options.tolerance < 1))
-    throw InputError("--tolerance must lie between 0 and 1");
+    throw InputError("`tolerance` must lie between 0 and 1");
   if (options.bins < 0 || options.bins > most_bins)
-    throw InputError("--bins must be from 0 to " + std::to_string(most_bins));
+    throw InputError("`bins` must be from 0 to " + std::to_string(most_bins));
   if (options.max_steps < 1 || options.max_steps > most_steps)
-    throw InputError("--max-steps must be from 1 to " + std::to_string(most_steps));
-  if (options.steps && *options.steps < 1) throw InputError("--steps must be at least 1");
+    throw InputError("`max-steps` must be from 1 to " + std::to_string(most_steps));
+  if (options.steps && *options.steps < 1) throw InputError("`steps` must be at least 1");
   if (options.steps && *options.steps > options.max_steps)
-    throw InputError("--steps " + std::to_string(*options.steps) + " is more than --max-steps " +
+    throw InputError("`steps` " + std::to_string(*options.steps) + " is more than `max-steps` " +
                      std::to_string(options.max_steps));
 }
 

@@ -273,7 +273,7 @@ TEST(ExactMethod, RefusesSpacingsThatLeaveNoDigits) {
   EXPECT_THAT(test::refusal([] {
                 ExactMethod({2, {2, 2000, 1}, {1, 1e6, 1}}, {}, MPI_COMM_SELF);
               }),
-              HasSubstr("try --method lanczos"));
+              HasSubstr("try `method` lanczos"));
 }
 
 TEST(ExactMethod, ABadSlepcOptionIsRefusedBeforeAnySolve) {

@@ -279,7 +279,7 @@ TEST(SolverOptions, DefaultsFollowTheLatticeAndTheBins) {
   EXPECT_EQ(resolve(options, {}).steps, 5);
   options.steps = 31;
   EXPECT_THAT(refusal([&] { static_cast<void>(resolve(options, {})); }),
-              testing::HasSubstr("--max-steps 30"));
+              testing::HasSubstr("`max-steps` 30"));
 }
 
 }  // namespace

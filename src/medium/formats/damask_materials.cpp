@@ -18,7 +18,7 @@ Path find_material_file(const Request& request) {
   for (const Path& candidate : {own, shared})
     if (exists(candidate, unreadable)) return candidate;
   request.refuse("the orientations are in a material file, but neither " + own.string() + " nor " +
-                 shared.string() + " exists; name it with --material-file");
+                 shared.string() + " exists; name it with `material-file`");
 }
 
 /// A null node unless `parent` is a map with this key, in any letter case.
@@ -41,7 +41,7 @@ Phase phase_from(const std::string& name, const YAML::Node& description, Index p
   const std::string along = child(child(description, "thermal"), "k_33").Scalar();
   if (!across.empty() && !along.empty())
     phase.warning = "the conductivities of phase " + phase.name +
-                    " are not read; to use them, give --sigma1 " + printable(along) + " --sigma2 " +
+                    " are not read; to use them, give `sigma1` " + printable(along) + " `sigma2` " +
                     printable(across);
   return phase;
 }

@@ -25,12 +25,12 @@ Raster read_raster(Request& request) {
   for (const Format* format : {&tesr_format, &vti_format, &ctf_format, &ang_format, &dream3d_format}) {
     if (!format->recognises(request.path, start)) continue;
     if (format != &vti_format && !request.options.material_file.empty())
-      request.refuse("--material-file is only for a DAMASK .vti file");
+      request.refuse("`material-file` is only for a DAMASK .vti file");
     return format->read(request);
   }
   const bool packed = start.starts_with("\x1F") || start.starts_with("pk\3\4");
   request.refuse(std::string("unknown format; expected .ang, .ctf, .dream3d, .tesr, .vti or a medium file") +
-                 (packed ? " (unpack this one first)" : " (a table of axes goes to --orientations)"));
+                 (packed ? " (unpack this one first)" : " (a table of axes goes to `orientations`)"));
 }
 
 void crop(const Request& request, Raster& raster) {
@@ -40,7 +40,7 @@ void crop(const Request& request, Raster& raster) {
   for (int k = 0; k < 3; ++k) {
     const Index end = request.options.crop.end[k].value_or(whole.size[k]);
     if (begin[k] < 0 || begin[k] >= end || end > whole.size[k])
-      request.refuse("--crop " + crop_text(request.options.crop) + " does not lie within the map's " +
+      request.refuse("`crop` " + crop_text(request.options.crop) + " does not lie within the map's " +
                      size_text(whole) + " sites");
     size[k] = end - begin[k];
   }
@@ -97,8 +97,8 @@ std::optional<std::size_t> chosen_phase(Request& request, const Raster& raster,
 
   if (wanted.empty() && has_several(sites)) {
     if (!raster.phases_are_groups)
-      request.refuse("the map has several phases: " + listed + "; choose one with --phase N, or --phase all");
-    request.warn("the groups " + listed + " are taken for one material; --phase N keeps one");
+      request.refuse("the map has several phases: " + listed + "; choose one with `phase` N, or `phase` all");
+    request.warn("the groups " + listed + " are taken for one material; `phase` N keeps one");
   }
   if (wanted.empty() || wanted == "all") return std::nullopt;
   for (const bool by_name : {true, false}) {
@@ -111,7 +111,7 @@ std::optional<std::size_t> chosen_phase(Request& request, const Raster& raster,
     }
     if (matches.size() == 1) return matches.front();
   }
-  request.refuse("--phase " + printable(request.options.phase) +
+  request.refuse("`phase` " + printable(request.options.phase) +
                  " does not name one of the map's phases: " + listed);
 }
 
@@ -121,7 +121,7 @@ void warn_of_phase(Request& request, const Phase& phase) {
   const std::string statement = "phase " + name_of(phase) + " is " + name_of(symmetry);
   if (symmetry == Symmetry::hexagonal || symmetry == Symmetry::trigonal || symmetry == Symmetry::tetragonal) {
     if (axis[0] != 0 || axis[1] != 0)
-      request.warn(statement + ", so its unique axis is c, not --crystal-axis");
+      request.warn(statement + ", so its unique axis is c, not `crystal-axis`");
   } else if (symmetry != Symmetry::unstated) {
     request.warn(statement + ", not uniaxial; its crystal direction " + list_text(axis) +
                  " is taken for the axis");
@@ -161,8 +161,8 @@ std::vector<std::uint8_t> mark_holes(const Request& request, Raster& raster) {
     request.refuse(std::to_string(facts.filled()) + " of " + std::to_string(indexed.size()) +
                    " sites have no axis (" + std::to_string(facts.non_indexed) +
                    " non-indexed or of another phase, " + std::to_string(facts.absent) + " absent, " +
-                   std::to_string(facts.voids) + " void), more than --max-fill " +
-                   format_number(request.options.max_fill) + "; crop the map, or fill them with --max-fill " +
+                   std::to_string(facts.voids) + " void), more than `max-fill` " +
+                   format_number(request.options.max_fill) + "; crop the map, or fill them with `max-fill` " +
                    format_number(std::ceil(100 * fraction) / 100));
   return indexed;
 }
@@ -280,7 +280,7 @@ Attributes MapFacts::attributes() const {
 
 Map read_map(const Path& path, const MapOptions& options, const Notify& notify) {
   using namespace formats;
-  if (!(options.max_fill >= 0 && options.max_fill <= 1)) throw InputError("--max-fill must be from 0 to 1");
+  if (!(options.max_fill >= 0 && options.max_fill <= 1)) throw InputError("`max-fill` must be from 0 to 1");
   Request request{path, options, {}};
   request.options.crystal_axis = unit_crystal_axis(options.crystal_axis);
   Raster raster = read_raster(request);

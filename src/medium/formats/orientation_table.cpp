@@ -137,7 +137,7 @@ class TableReader {
   }
   [[noreturn]] void ask_for_names(const std::string& cause) const {
     refuse(cause +
-           "; name them with --orientation-columns, from x,y,z or phi1,Phi,phi2 or qw,qx,qy,qz or "
+           "; name them with `orientation-columns`, from x,y,z or phi1,Phi,phi2 or qw,qx,qy,qz or "
            "azimuth,colatitude, with weight, and - for a column to skip");
   }
 
@@ -150,7 +150,7 @@ class TableReader {
         ask_for_names("no column can be called " + in_quotes(name));
     }
     if (columns_.size() > table_.columns())
-      refuse("--orientation-columns names " + std::to_string(columns_.size()) +
+      refuse("`orientation-columns` names " + std::to_string(columns_.size()) +
              " columns, but the table has " + std::to_string(table_.columns()));
   }
 
@@ -178,7 +178,7 @@ class TableReader {
     if (count == (vectors ? 4 : 5)) names += ",weight";
     take_names_from_option(names);
     remarks_.push_back("no header; the columns are read as " + names +
-                       " (--orientation-columns overrides this)");
+                       " (`orientation-columns` overrides this)");
   }
 
   [[nodiscard]] std::optional<std::size_t> column_among(const char* names) const {
@@ -209,7 +209,7 @@ class TableReader {
     weight_ = column_among(weight_names);
     const bool whole_rotation = form_->kind == Form::quaternion || form_->kind == Form::bunge;
     if (!whole_rotation && crystal_axis_ != c_axis)
-      refuse("--crystal-axis needs Bunge angles or quaternions, but the table holds " +
+      refuse("`crystal-axis` needs Bunge angles or quaternions, but the table holds " +
              std::string(form_->description));
     must_be_unit_ =
         !by_option && (form_->columns[0] == std::string_view("w") ||
@@ -235,9 +235,9 @@ class TableReader {
     if (phases_.empty()) refuse("no row is indexed");
     const std::string listed = in_quotes(join({phases_.begin(), phases_.end()}, ", "));
     if (wanted.empty() && phases_.size() > 1)
-      refuse("the table has several phases: " + listed + "; choose one with --phase N, or --phase all");
+      refuse("the table has several phases: " + listed + "; choose one with `phase` N, or `phase` all");
     if (!wanted.empty() && wanted != "all") {
-      if (!phases_.contains(wanted)) refuse("--phase " + wanted + " is not among its phases: " + listed);
+      if (!phases_.contains(wanted)) refuse("`phase` " + wanted + " is not among its phases: " + listed);
       phases_ = {wanted};
     }
   }
@@ -266,7 +266,7 @@ class TableReader {
       if (small && whole)
         refuse(
             "the angles could be degrees or radians; add _deg or _rad to their names, in the header or in "
-            "--orientation-columns");
+            "`orientation-columns`");
       unit = small ? 1 : degree;
       if (small)
         remarks_.emplace_back(
@@ -287,7 +287,7 @@ class TableReader {
     if (must_be_unit_ && std::abs(a[0] * a[0] + a[1] * a[1] + a[2] * a[2] + a[3] * a[3] - 1) > unit_tolerance)
       table_.refuse(row,
                     "the length is not 1, so x, y, z may be a position or w a weight; name the columns with "
-                    "--orientation-columns");
+                    "`orientation-columns`");
     if (form_->kind == Form::quaternion) return by_quaternion(a, crystal_axis_);
     if (form_->kind == Form::vector) return normalised(Vector3{a[0], a[1], a[2]});
     for (std::size_t k = 0; k < used_.size(); ++k) a[k] *= columns_[used_[k]].unit;
@@ -320,7 +320,7 @@ std::optional<OrientationTable> table_of_scan(const Path& path, const Orientatio
   if (!points) return std::nullopt;
   if (!options.columns.empty())
     request.refuse("the format " + points->facts.format +
-                   " fixes the columns; leave out --orientation-columns");
+                   " fixes the columns; leave out `orientation-columns`");
   const std::size_t count = points->axes.size();
   if (const std::size_t left_out = points->lattice.sites() - count; left_out > 0)
     request.warn(left_out_text(left_out));

@@ -32,7 +32,7 @@ template <std::size_t size>
 
 [[nodiscard]] inline Vector3 unit_crystal_axis(const Vector3& given) {
   const auto unit = normalised(given);
-  if (!unit) throw InputError("--crystal-axis must be finite and not zero");
+  if (!unit) throw InputError("`crystal-axis` must be finite and not zero");
   return *unit;
 }
 

@@ -108,7 +108,7 @@ void Scan::refuse_point(std::size_t point, const std::string& cause) const {
   refuse_line(request_.path, line_of(point),
               "the points form no grid: " + cause +
                   (stated_.picked_by_hand
-                       ? "; JobMode Interactive records scattered points, which --orientations can draw from"
+                       ? "; JobMode Interactive records scattered points, which `orientations` can draw from"
                        : ""));
 }
 

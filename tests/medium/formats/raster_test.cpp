@@ -198,7 +198,7 @@ TEST_F(Vti, BadFilesAreRefused) {
   expect_refusal(replaced(plain, ">1 0 1", ">1 2 1"), "line 7: material 2 has 2 constituents");
   remove(folder / "map.material.yaml");
   rename(folder / "material.yaml", folder / "other.yaml");
-  expect_refusal(plain, "name it with --material-file");
+  expect_refusal(plain, "name it with `material-file`");
   options.material_file = folder / "other.yaml";
   EXPECT_THAT(axis_at(read(plain), 0), is_near(tilted_axis));
 }
@@ -242,7 +242,7 @@ TEST(OrientationTables, WeightsSumToOne) {
 
 TEST(OrientationTables, NothingAmbiguousIsGuessed) {
   for (const auto& [text, columns, cause] : std::vector<std::array<std::string, 3>>{
-           {"10,20,30\n", "", "could mean several things; name them with --orientation-columns"},
+           {"10,20,30\n", "", "could mean several things; name them with `orientation-columns`"},
            {"10,20\n", "", "could mean several things"},
            {"0.9998,0,0,0.02\n", "", "could mean several things"},
            {"id,cx,cy,cz\n1,1,0,0\nTotal,1,0,0\n", "", "line 3: 'Total' sums up other rows"},

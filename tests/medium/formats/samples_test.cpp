@@ -138,7 +138,7 @@ TEST_F(Samples, EachOfTheOthersIsRefusedWithItsFault) {
            {"ctf/zcells_comma.ctf", "it says 5x5x5 points, but all 126 lie on one line"},
            {"ctf/eclogite_points.ctf", "the points form no grid"},
            {"dream3d/stats_only.dream3d", "statistics alone are not a map"},
-           {"ice/priestley_003.csv", "a table of axes goes to --orientations"}})
+           {"ice/priestley_003.csv", "a table of axes goes to `orientations`"}})
     EXPECT_THAT(refusal([&] { (void)read(fault.first); }), HasSubstr(fault.second));
   EXPECT_THAT(refusal([&] { (void)read_orientation_table(folder / "ice/grip_eigenvalues.csv"); }),
               HasSubstr("hold no orientation"));

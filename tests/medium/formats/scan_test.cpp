@@ -223,7 +223,7 @@ TEST_F(Scans, OnePhaseIsChosen) {
   const std::string two = replaced(ctf, "1\t0.5\t0\t", "2\t0.5\t0\t");
   expect_refusal(
       two,
-      "several phases: 1 Mg 2 alloy (hexagonal, 2 sites), 2 Cu (cubic, 1 site); choose one with --phase");
+      "several phases: 1 Mg 2 alloy (hexagonal, 2 sites), 2 Cu (cubic, 1 site); choose one with `phase`");
   options.phase = "1";
   EXPECT_THAT(read(two).indexed, ElementsAre(1, 0, 0, 1));
   EXPECT_EQ(warnings, "");
@@ -233,7 +233,7 @@ TEST_F(Scans, OnePhaseIsChosen) {
   options.phase = "all";
   EXPECT_THAT(read(two).indexed, ElementsAre(1, 1, 0, 1));
   options.phase = "3";
-  expect_refusal(two, "--phase 3 does not name one");
+  expect_refusal(two, "`phase` 3 does not name one");
 }
 
 TEST_F(Scans, MaxFillIsALimit) {
@@ -241,7 +241,7 @@ TEST_F(Scans, MaxFillIsALimit) {
   EXPECT_EQ(read(ctf).facts.filled(), 1);
   options.max_fill = 0.2;
   expect_refusal(ctf, "1 of 4 sites have no axis (1 non-indexed or of another phase, 0 absent, 0 void)");
-  expect_refusal(ctf, "--max-fill 0.25");
+  expect_refusal(ctf, "`max-fill` 0.25");
 }
 
 TEST_F(Scans, CropFrameAndCrystalAxisApply) {
@@ -251,7 +251,7 @@ TEST_F(Scans, CropFrameAndCrystalAxisApply) {
   EXPECT_THAT(part.lattice.size, ElementsAre(2, 1, 1));
   EXPECT_THAT(part.axes, ElementsAre(axis_at(whole, 4), axis_at(whole, 5)));
   options.crop.end[0] = 4;
-  expect_refusal(ang, "--crop 1:4,1:2 does not lie within the map's 3x2x1 sites");
+  expect_refusal(ang, "`crop` 1:4,1:2 does not lie within the map's 3x2x1 sites");
   for (const char* bad : {"1:2", "2:1,:", "-1:,:", "a:,:", ":b,:", "1,2", ":,:,:,:"})
     EXPECT_FALSE(parse_crop(bad)) << bad;
   options.crop = {};

@@ -33,7 +33,7 @@ struct Crop {
 /// The text that parse_crop reads.
 [[nodiscard]] std::string crop_text(const Crop& crop);
 
-/// Messages call these --phase, --max-fill, --frame, --crystal-axis, --crop and --material-file.
+/// Messages call these `phase`, `max-fill`, `frame`, `crystal-axis`, `crop` and `material-file`.
 struct MapOptions {
   /// A phase's number or name, or "all". May be empty if the points have one phase.
   std::string phase;

@@ -16,7 +16,7 @@ struct OrientationTable {
   std::string convention;       ///< "quaternions w,x,y,z, weighted by column 5"
 };
 
-/// Messages call these --orientation-columns, --crystal-axis and --phase.
+/// Messages call these `orientation-columns`, `crystal-axis` and `phase`.
 struct OrientationTableOptions {
   /// What each column holds, in order and joined by commas, in place of the file's header:
   /// `x,y,z`, `phi1,Phi,phi2`, `qw,qx,qy,qz` or `azimuth,colatitude`; `weight`; `-` for a column to skip.
