@@ -3,20 +3,20 @@
 #include "base/simd.hpp"
 #include "grainspec/base/tensor.hpp"
 
-/// Blocks of one to three columns. A block is stored as groups: a run of column 0, the same run of
+/// A panel is one to three columns side by side. It is stored as groups: a run of column 0, the same run of
 /// column 1, and so on. Small matrices act from the right, and fill the upper left corner of a RealTensor.
 namespace grainspec {
 
-/// An update in place: block = input * fresh + block * old.
+/// An update in place: panel = input * fresh + panel * old.
 struct Update {
   RealTensor fresh = RealTensor::identity();
   RealTensor old;
 };
 
-/// block = block * matrix. Returns the new block^T block. `run` is a multiple of simd::widest.
-RealTensor mix_columns(double* block, Index groups, Index run, int width, const RealTensor& matrix);
+/// panel = panel * matrix. Returns the new panel^T panel. `run` is a multiple of simd::widest.
+RealTensor mix_columns(double* panel, Index groups, Index run, int width, const RealTensor& matrix);
 
-/// As simd::run, for a kernel that takes the block's width as a second template argument.
+/// As simd::run, for a kernel that takes the panel's width as a second template argument.
 template <class Kernel>
 auto run_on_columns(int width, const Kernel& kernel) {
   if (width == 1) return simd::run<1>(kernel);
@@ -24,19 +24,19 @@ auto run_on_columns(int width, const Kernel& kernel) {
   return simd::run<3>(kernel);
 }
 
-/// W rows of a block of D columns, in registers.
+/// W rows of a panel of D columns, in registers.
 template <int W, int D>
-struct BlockRows {
+struct PanelRows {
   simd::Pack<W> column[D];
 
-  [[nodiscard]] GRAINSPEC_INLINE static BlockRows load(const double* from, Index run) {
-    BlockRows rows;
+  [[nodiscard]] GRAINSPEC_INLINE static PanelRows load(const double* from, Index run) {
+    PanelRows rows;
     GRAINSPEC_UNROLL
     for (int c = 0; c < D; ++c) rows.column[c] = simd::load<W>(from + c * run);
     return rows;
   }
   /// The same, for rows that are not in the nearest cache.
-  [[nodiscard]] GRAINSPEC_INLINE static BlockRows stream(const double* from, Index run) {
+  [[nodiscard]] GRAINSPEC_INLINE static PanelRows stream(const double* from, Index run) {
     GRAINSPEC_UNROLL
     for (int c = 0; c < D; ++c) simd::prefetch(from + c * run);
     return load(from, run);
@@ -46,20 +46,20 @@ struct BlockRows {
     for (int c = 0; c < D; ++c) simd::store(to + c * run, column[c]);
   }
   /// Scales each row by its lane of `factor`.
-  [[nodiscard]] GRAINSPEC_INLINE BlockRows operator*(const simd::Pack<W>& factor) const {
-    BlockRows rows;
+  [[nodiscard]] GRAINSPEC_INLINE PanelRows operator*(const simd::Pack<W>& factor) const {
+    PanelRows rows;
     GRAINSPEC_UNROLL
     for (int c = 0; c < D; ++c) rows.column[c] = factor * column[c];
     return rows;
   }
-  [[nodiscard]] GRAINSPEC_INLINE BlockRows operator+(const BlockRows& other) const {
-    BlockRows rows;
+  [[nodiscard]] GRAINSPEC_INLINE PanelRows operator+(const PanelRows& other) const {
+    PanelRows rows;
     GRAINSPEC_UNROLL
     for (int c = 0; c < D; ++c) rows.column[c] = column[c] + other.column[c];
     return rows;
   }
-  [[nodiscard]] GRAINSPEC_INLINE BlockRows operator*(const RealTensor& matrix) const {
-    BlockRows rows;
+  [[nodiscard]] GRAINSPEC_INLINE PanelRows operator*(const RealTensor& matrix) const {
+    PanelRows rows;
     GRAINSPEC_UNROLL
     for (int c = 0; c < D; ++c) {
       rows.column[c] = column[0] * matrix(0, c);
@@ -68,26 +68,26 @@ struct BlockRows {
     }
     return rows;
   }
-  /// Applies the update to the rows at `block`, with these as its input, and returns the new rows.
-  GRAINSPEC_INLINE BlockRows enter(double* block, Index run, const Update& update) const {
-    const BlockRows old = stream(block, run);
-    BlockRows rows = *this * update.fresh;
+  /// Applies the update to the rows at `panel`, with these as its input, and returns the new rows.
+  GRAINSPEC_INLINE PanelRows enter(double* panel, Index run, const Update& update) const {
+    const PanelRows old = stream(panel, run);
+    PanelRows rows = *this * update.fresh;
     GRAINSPEC_UNROLL
     for (int c = 0; c < D; ++c) {
       GRAINSPEC_UNROLL
       for (int k = 0; k < D; ++k) rows.column[c] += old.column[k] * update.old(k, c);
     }
-    rows.store(block, run);
+    rows.store(panel, run);
     return rows;
   }
 };
 
-/// A running block^T block.
+/// A running panel^T panel.
 template <int W, int D>
 struct GramSum {
   simd::Pack<W> lower[D][D] = {};
 
-  GRAINSPEC_INLINE void add(const BlockRows<W, D>& rows) {
+  GRAINSPEC_INLINE void add(const PanelRows<W, D>& rows) {
     GRAINSPEC_UNROLL
     for (int i = 0; i < D; ++i) {
       GRAINSPEC_UNROLL

@@ -5,7 +5,7 @@
 
 namespace grainspec {
 
-/// How one plane of a block of `width` columns lies in memory, as sites and as modes.
+/// How one plane of a panel of `width` columns lies in memory, as sites and as modes.
 ///
 /// Here x, y and z are the plane's own: z is the slab direction, and y the remaining one, so that a flat
 /// lattice has planes of one row. Sites are stored [y][column][x]. Modes are cut into strips, ranges of

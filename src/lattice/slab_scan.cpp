@@ -3,7 +3,7 @@
 #include <climits>
 
 #include "grainspec/base/mpi.hpp"
-#include "lattice/sweeps.hpp"
+#include "lattice/recursions.hpp"
 
 namespace grainspec {
 namespace {

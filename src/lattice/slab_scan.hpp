@@ -8,13 +8,13 @@
 
 namespace grainspec {
 
-/// Joins the slabs' recursions. Each slab sweeps up from zero and leaves two ends for each mode: the value
+/// Joins the slabs' recursions. Each slab recurs up from zero and leaves two ends for each mode: the value
 /// that it hands to the plane above it, and the sum of r^z p_z. It gets back the true starting values of
-/// its upward and of its downward sweep. Each rank scans a share of the modes through all the slabs, so
+/// its upward and of its downward recursion. Each rank scans a share of the modes through all the slabs, so
 /// that it sends four planes at most, whatever the number of ranks.
 ///
 /// A mode is pinned where the potential is zero at z = 0: under Dirichlet conditions, and as a gauge for
-/// a singular periodic mode. Its p is then orthogonal to r^z, and its downward sweep starts from zero.
+/// a singular periodic mode. Its p is then orthogonal to r^z, and its downward recursion starts from zero.
 class SlabScan {
  public:
   /// @param ratio r for each mode, in whole groups.

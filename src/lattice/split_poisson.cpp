@@ -44,18 +44,18 @@ SplitPoisson::SplitPoisson(const Lattice& lattice, Discretisation discretisation
       transform_(layout_, plan),
       modes_(coefficients(discretisation.scheme)),
       scan_(modes_.ratio, width, layout_.nz, layout_.pinned[2], comm),
-      block_(planes() * width * layout_.modes()),
+      panel_(planes() * width * layout_.modes()),
       running_(width * layout_.modes()),
       power_(layout_.modes()),
       here_(layout_.ny * width * layout_.ghost_run),
       above_(here_.size()) {}
 
 double SplitPoisson::memory(const PlaneLayout& layout, Index planes) {
-  constexpr double work_blocks = 12;  // The running value, four ends, two potentials, the transform's.
+  constexpr double work_panels = 12;  // The running value, four ends, two potentials, the transform's.
   constexpr double coefficient_planes = 8;
   const auto plane = static_cast<double>(std::max(layout.modes(), layout.ny * layout.ghost_run));
   return sizeof(double) * (static_cast<double>(planes * layout.width) * static_cast<double>(layout.modes()) +
-                           (work_blocks * layout.width + coefficient_planes) * plane);
+                           (work_panels * layout.width + coefficient_planes) * plane);
 }
 
 SplitPoisson::Coefficients SplitPoisson::coefficients(Scheme scheme) const {
@@ -102,8 +102,8 @@ ModeRange SplitPoisson::strip(Index index) {
   return range(index * groups, groups);
 }
 
-double* SplitPoisson::block_at(Index plane, Index mode) {
-  return block_.data() + (plane * layout_.modes() + mode / group * group) * layout_.width + mode % group;
+double* SplitPoisson::panel_at(Index plane, Index mode) {
+  return panel_.data() + (plane * layout_.modes() + mode / group * group) * layout_.width + mode % group;
 }
 
 RealTensor SplitPoisson::absorb(const Source& source, const Update& update) {
@@ -121,7 +121,7 @@ RealTensor SplitPoisson::absorb(const Source& source, const Update& update) {
     for (Index index = 0; index < layout_.strips; ++index) {
       const double* input = transform_.forward_strip(index);
       if (z < planes())
-        gram += sweep_up(strip(index), z, input, block_at(z, index * layout_.strip_length), update);
+        gram += recur_up(strip(index), z, input, panel_at(z, index * layout_.strip_length), update);
       else
         hand_over(strip(index), input, update.fresh);
     }
@@ -130,7 +130,7 @@ RealTensor SplitPoisson::absorb(const Source& source, const Update& update) {
   constexpr Index groups_in_cache = 64;
   const Index groups = layout_.modes() / group;
   for (Index first = 0; first < groups && planes() > 0; first += groups_in_cache)
-    gram += add_start(range(first, std::min(groups_in_cache, groups - first)), block_at(0, first * group),
+    gram += add_start(range(first, std::min(groups_in_cache, groups - first)), panel_at(0, first * group),
                       planes(), layout_.modes() * layout_.width);
   return gram;
 }
@@ -138,7 +138,7 @@ RealTensor SplitPoisson::absorb(const Source& source, const Update& update) {
 RealTensor SplitPoisson::mix(const RealTensor& matrix) {
   const Index groups = layout_.modes() / group;
   mix_columns(scan_.ends().data(), 2 * groups, group, layout_.width, matrix);
-  return mix_columns(block_.data(), planes() * groups, group, layout_.width, matrix);
+  return mix_columns(panel_.data(), planes() * groups, group, layout_.width, matrix);
 }
 
 void SplitPoisson::choose_least_norm() {
@@ -153,7 +153,7 @@ void SplitPoisson::choose_least_norm() {
     for (int c = 0; c < layout_.width; ++c) {
       double sum = 0;
       for (Index z = slab_.begin; z < slab_.end; ++z)
-        sum += static_cast<double>(z + 1) * null_vector(mode, z) * block_at(z - slab_.begin, mode)[c * group];
+        sum += static_cast<double>(z + 1) * null_vector(mode, z) * panel_at(z - slab_.begin, mode)[c * group];
       components.push_back(sum / static_cast<double>(layout_.nz));
     }
   sum_over(comm_, components);
@@ -169,7 +169,7 @@ void SplitPoisson::emit(const Sink& sink) {
   for (Index z = planes(); z >= 0 && planes() > 0; --z) {
     const bool in_slab = z < planes();
     for (Index index = 0; index < layout_.strips; ++index) {
-      sweep_down(strip(index), in_slab ? block_at(z, index * layout_.strip_length) : nullptr,
+      recur_down(strip(index), in_slab ? panel_at(z, index * layout_.strip_length) : nullptr,
                  transform_.strip());
       transform_.take_strip(index);
     }
@@ -190,7 +190,7 @@ void SplitPoisson::visit(const std::function<void(std::span<double>)>& access) {
   for (Index z = 0; z < planes(); ++z)
     for (Index y = 0; y < layout_.ny; ++y) {
       for (Index place = 0; place < layout_.mode_run; ++place)
-        places[place] = block_at(z, layout_.slot(y, place));
+        places[place] = panel_at(z, layout_.slot(y, place));
       for (int c = 0; c < layout_.width; ++c) {
         for (Index place = 0; place < layout_.mode_run; ++place) row[place] = places[place][c * group];
         access(row);

@@ -5,17 +5,17 @@
 #include <vector>
 
 #include "lattice/plane_transform.hpp"
+#include "lattice/recursions.hpp"
 #include "lattice/slab_scan.hpp"
-#include "lattice/sweeps.hpp"
 
 namespace grainspec {
 
-/// The Poisson solve in two halves, for a block of columns held in slabs.
+/// The Poisson solve in two halves, for a panel of columns held in slabs.
 ///
 /// The plane transform F leaves, for each mode, a M^T M + b D^T D along z, with M the average and D the
 /// difference. That is R^T R for R = g (1 - r S), where S is the shift, g = sqrt(a) / 2 + sqrt(b) and
 /// r = (sqrt(b) - sqrt(a) / 2) / g. absorb() applies R^-T F, and emit() applies its transpose F^T R^-1.
-/// Between the two lies the block p, whose dot products are those of the potentials' gradients.
+/// Between the two lies the panel p, whose dot products are those of the potentials' gradients.
 ///
 /// Both halves reach one plane beyond the slab, which takes the place of a halo. Lengths are in
 /// PlaneLayout::length_unit.
@@ -57,7 +57,7 @@ class SplitPoisson {
  private:
   [[nodiscard]] ModeRange range(Index first_group, Index groups);
   [[nodiscard]] ModeRange strip(Index index);
-  [[nodiscard]] double* block_at(Index plane, Index mode);
+  [[nodiscard]] double* panel_at(Index plane, Index mode);
 
   struct Coefficients {
     AlignedArray ratio;
@@ -72,7 +72,7 @@ class SplitPoisson {
   PlaneTransform transform_;
   Coefficients modes_;
   SlabScan scan_;
-  AlignedArray block_;  ///< p, [plane][group][column][lane].
+  AlignedArray panel_;  ///< p, [plane][group][column][lane].
   AlignedArray running_, power_;
   AlignedArray here_, above_;
 };

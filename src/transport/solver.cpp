@@ -4,7 +4,7 @@
 #include "grainspec/spectral/exact.hpp"
 #include "grainspec/spectral/histogram.hpp"
 #include "grainspec/transport/effective.hpp"
-#include "spectral/response.hpp"
+#include "spectral/recurrence/response.hpp"
 #include "transport/field_assembly.hpp"
 
 namespace grainspec {

@@ -1,7 +1,7 @@
 #include "grainspec/base/error.hpp"
 #include "grainspec/spectral/exact.hpp"
 #include "grainspec/transport/solver.hpp"
-#include "spectral/block_factor.hpp"
+#include "spectral/recurrence/block_factor.hpp"
 #include "transport/field_assembly.hpp"
 
 namespace grainspec {

@@ -3,33 +3,33 @@
 #include "lattice/columns.hpp"
 
 /// The first-order recursions along z, for many plane modes at once. Modes come in groups of
-/// simd::widest, and a block holds a group's columns side by side.
+/// simd::widest, and a panel holds a group's columns side by side.
 namespace grainspec {
 
-/// Consecutive groups of modes, and their share of the arrays that the sweeps use.
+/// Consecutive groups of modes, and their share of the arrays that the recursions use.
 struct ModeRange {
   int width;
   Index groups;
   const double* ratio;  ///< r
   const double* scale;  ///< The transform's norm over g; 0 for padding.
   const int* reach;     ///< For each group, the z from which r^z is below rounding.
-  double* running;      ///< A block: the recursion's last value.
+  double* running;      ///< A panel: the recursion's last value.
   double* power;        ///< r^z
-  double* ends;         ///< Two blocks for each group, which SlabScan explains.
+  double* ends;         ///< Two panels for each group, which SlabScan explains.
 };
 
 /// running = scale input + r running, which then enters `plane`. Within reach, adds r^z plane to the
 /// second of the ends; beyond it the plane is final, and its Gram matrix is returned.
 /// @param input [column][groups * simd::widest]
-RealTensor sweep_up(ModeRange modes, Index z, const double* input, double* plane, const Update& update);
+RealTensor recur_up(ModeRange modes, Index z, const double* input, double* plane, const Update& update);
 /// The same above the last plane: what the next slab must start from goes to the first of the ends.
 void hand_over(ModeRange modes, const double* input, const RealTensor& fresh);
 
 /// Adds r^z times the first of the ends to each plane within reach, and returns the Gram matrix of those.
-RealTensor add_start(ModeRange modes, double* block, Index planes, Index plane_doubles);
+RealTensor add_start(ModeRange modes, double* panel, Index planes, Index plane_doubles);
 
 /// running = plane + r running, and output = scale running. A null plane starts from the second of the ends.
-void sweep_down(ModeRange modes, const double* plane, double* output);
+void recur_down(ModeRange modes, const double* plane, double* output);
 
 /// What the scan needs to know of each mode. A thin slab has m planes, and a thick one m + 1.
 struct ScanFactors {

@@ -23,7 +23,7 @@ struct Carries {
   double* plane;  ///< [y][column][run]
 };
 
-/// rows = grad^T (n u), where u is the block's plane, [y][column][run]. Bands must come in order.
+/// rows = grad^T (n u), where u is the panel's plane, [y][column][run]. Bands must come in order.
 void divergence_band(const PlaneLayout& layout, Scheme scheme, PlaneAxes axes, SplitPoisson::Band band,
                      const double* u, Carries carries, double* rows);
 

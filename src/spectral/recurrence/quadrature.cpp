@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "grainspec/base/error.hpp"
-#include "spectral/ritz.hpp"
+#include "spectral/tridiagonal/ritz.hpp"
 
 namespace grainspec {
 namespace {

@@ -4,7 +4,7 @@
 #endif
 
 #include "base/shuffles.hpp"
-#include "spectral/stencils.hpp"
+#include "spectral/recurrence/stencils.hpp"
 
 namespace grainspec {
 namespace {
@@ -138,7 +138,7 @@ RealTensor gradient(const PlaneLayout& layout, PlaneAxes axes, SplitPoisson::Ban
         const Pack<W> wx = load<W>(axes.unpacked + x);
         const Pack<W> wy = load<W>(axes.unpacked + run + x);
         const Pack<W> wz = load<W>(axes.unpacked + 2 * run + x);
-        BlockRows<W, D> slope;
+        PanelRows<W, D> slope;
         GRAINSPEC_UNROLL
         for (int c = 0; c < D; ++c) {
           simd::prefetch(above + next_row + c * ghost_run + x);

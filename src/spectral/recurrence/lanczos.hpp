@@ -1,12 +1,12 @@
 #pragma once
 
 #include "grainspec/spectral/quadrature.hpp"
-#include "spectral/block_factor.hpp"
-#include "spectral/block_qr.hpp"
+#include "spectral/recurrence/block_factor.hpp"
+#include "spectral/recurrence/panel_qr.hpp"
 
 namespace grainspec {
 
-/// Block Lanczos on Gamma1 = G G^T, in Golub and Kahan's form, which needs two blocks in place of three:
+/// Block Lanczos on Gamma1 = G G^T, in Golub and Kahan's form, which needs two panels in place of three:
 ///   p_j alpha_j = G^T u_j - p_(j-1) beta_j^T,    u_(j+1) beta_(j+1) = G p_j - u_j alpha_j^T.
 /// Calls are collective over the group, but for save() and restore().
 class BlockLanczos {
@@ -23,7 +23,7 @@ class BlockLanczos {
   void step();
   [[nodiscard]] const Recurrence& recurrence() const { return recurrence_; }
 
-  /// The newest u is the factor's block on the sites times this.
+  /// The newest u is the factor's panel on the sites times this.
   [[nodiscard]] const RealTensor& site_normaliser() const { return site_normaliser_; }
   [[nodiscard]] BlockFactor& factor() { return factor_; }
 

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "grainspec/spectral/quadrature.hpp"
-#include "spectral/secular.hpp"
+#include "spectral/tridiagonal/secular.hpp"
 
 namespace grainspec {
 

@@ -2,8 +2,8 @@
 
 #include "grainspec/base/mpi.hpp"
 #include "grainspec/lattice/operators.hpp"
-#include "spectral/dense_eigen.hpp"
-#include "spectral/sparse_projection.hpp"
+#include "spectral/dense/dense_eigen.hpp"
+#include "spectral/dense/sparse_projection.hpp"
 
 namespace grainspec {
 namespace {

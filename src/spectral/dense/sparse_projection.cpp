@@ -1,4 +1,4 @@
-#include "spectral/sparse_projection.hpp"
+#include "spectral/dense/sparse_projection.hpp"
 
 #include <limits>
 

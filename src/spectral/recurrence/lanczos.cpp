@@ -1,4 +1,4 @@
-#include "spectral/lanczos.hpp"
+#include "spectral/recurrence/lanczos.hpp"
 
 namespace grainspec {
 
@@ -24,7 +24,7 @@ void BlockLanczos::start(const Medium& medium, int room, int first_component) {
 }
 
 void BlockLanczos::take_sites(const RealTensor& gram) {
-  const BlockQr sites = factor_block(gram, factor_.width(),
+  const PanelQr sites = factor_panel(gram, factor_.width(),
                                      [this](const RealTensor& matrix) { return factor_.mix_sites(matrix); });
   recurrence_.beta.push_back(sites.factor);
   site_normaliser_ = sites.normaliser;
@@ -34,7 +34,7 @@ void BlockLanczos::take_sites(const RealTensor& gram) {
 void BlockLanczos::step() {
   const RealTensor gram =
       factor_.to_modes({site_normaliser_, -1.0 * mode_normaliser_ * transpose(recurrence_.beta.back())});
-  const BlockQr modes = factor_block(gram, factor_.width(),
+  const PanelQr modes = factor_panel(gram, factor_.width(),
                                      [this](const RealTensor& matrix) { return factor_.mix_modes(matrix); });
   recurrence_.alpha.push_back(modes.factor);
   mode_normaliser_ = modes.normaliser;

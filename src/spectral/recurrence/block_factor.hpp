@@ -1,11 +1,11 @@
 #pragma once
 
 #include "grainspec/medium/medium.hpp"
-#include "spectral/stencils.hpp"
+#include "spectral/recurrence/stencils.hpp"
 
 namespace grainspec {
 
-/// G = P^T grad F^T R^-1, the factor of the projected block Gamma1 = G G^T, with the two blocks of columns
+/// G = P^T grad F^T R^-1, the factor of the projected block Gamma1 = G G^T, with the two panels
 /// that it works on in place: u on the sites, and SplitPoisson's p on the modes.
 /// Gram matrices are summed over the group, so the calls that return one are collective.
 class BlockFactor {

@@ -1,4 +1,4 @@
-#include "spectral/block_factor.hpp"
+#include "spectral/recurrence/block_factor.hpp"
 
 #include "grainspec/base/mpi.hpp"
 

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "spectral/lanczos.hpp"
-#include "spectral/resolvent.hpp"
+#include "spectral/recurrence/lanczos.hpp"
+#include "spectral/recurrence/resolvent.hpp"
 
 namespace grainspec {
 

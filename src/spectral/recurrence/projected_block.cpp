@@ -2,7 +2,7 @@
 
 #include <limits>
 
-#include "spectral/block_factor.hpp"
+#include "spectral/recurrence/block_factor.hpp"
 
 namespace grainspec {
 namespace {

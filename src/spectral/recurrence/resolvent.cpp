@@ -1,4 +1,4 @@
-#include "spectral/resolvent.hpp"
+#include "spectral/recurrence/resolvent.hpp"
 
 #include "grainspec/spectral/material.hpp"
 

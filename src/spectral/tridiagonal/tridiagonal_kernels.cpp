@@ -6,7 +6,7 @@
 
 #include "base/simd.hpp"
 #include "grainspec/base/tensor.hpp"
-#include "spectral/tridiagonal.hpp"
+#include "spectral/tridiagonal/tridiagonal.hpp"
 
 namespace grainspec {
 namespace {

@@ -1,4 +1,4 @@
-#include "spectral/dense_eigen.hpp"
+#include "spectral/dense/dense_eigen.hpp"
 
 #include <numeric>
 

@@ -1,12 +1,12 @@
 // T is block tridiagonal. Rotations within the blocks make it a band matrix, further ones make it
 // tridiagonal, and Cuppen's divide and conquer finds that matrix's eigenpairs. Only a few rows of the
 // eigenvectors are ever formed.
-#include "spectral/ritz.hpp"
+#include "spectral/tridiagonal/ritz.hpp"
 
 #include <limits>
 #include <utility>
 
-#include "spectral/tridiagonal.hpp"
+#include "spectral/tridiagonal/tridiagonal.hpp"
 
 namespace grainspec {
 namespace {

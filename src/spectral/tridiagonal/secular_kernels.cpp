@@ -1,6 +1,6 @@
 #include "grainspec/base/error.hpp"
-#include "spectral/secular.hpp"
-#include "spectral/secular_equation.hpp"
+#include "spectral/tridiagonal/secular.hpp"
+#include "spectral/tridiagonal/secular_equation.hpp"
 
 namespace grainspec {
 namespace {
@@ -88,7 +88,7 @@ GRAINSPEC_INLINE inline Sums<W> sum_poles(const Equation& equation, const Neighb
 /// the roots that need another step to `open`, and returns its new end.
 template <int W>
 GRAINSPEC_INLINE inline int* improve(const Equation& equation, const Neighbourhood& around, const int* roots,
-                                     int count, int sweep, int* open) {
+                                     int count, int pass, int* open) {
   using P = Pack<W>;
   P origin = gather<W>(equation.origin, roots), offset = gather<W>(equation.offset, roots);
   const Sums<W> sums = sum_poles<W>(equation, around, roots, origin, offset);
@@ -103,7 +103,7 @@ GRAINSPEC_INLINE inline int* improve(const Equation& equation, const Neighbourho
   const P root = simd::square_root(magnitude(linear * linear - 4 * quadratic * constant));
   const P step = (linear > 0 ? 2 * constant : linear - root) / (linear > 0 ? linear + root : 2 * quadratic);
 
-  if (sweep == 0) {
+  if (pass == 0) {
     const auto nearer_upper = (constant > 0) & (upper > 0);
     origin = nearer_upper ? gather<W>(equation.pole + 1, roots) : origin;
     offset = nearer_upper ? -offset : offset;
@@ -114,7 +114,7 @@ GRAINSPEC_INLINE inline int* improve(const Equation& equation, const Neighbourho
   const P change = step / offset;
   const auto last_step =
       (magnitude(change) < 1e-2) & (magnitude(ab * sums.second * step) * change * change <= rounding);
-  const auto found = last_step | (magnitude(constant) <= (1.0 + sweep) * rounding);
+  const auto found = last_step | (magnitude(constant) <= (1.0 + pass) * rounding);
   // A step that rounding takes onto or past a pole stops short of it.
   P next = change > epsilon - 1 ? offset + step : epsilon * offset;
   next = magnitude(next) < 0.75 * gap ? next : (offset > 0 ? 0.75 * gap : -0.75 * gap);
@@ -133,16 +133,16 @@ GRAINSPEC_INLINE inline int* improve(const Equation& equation, const Neighbourho
 /// Roots begin ... end - 1. False if one of them did not converge.
 template <int W>
 GRAINSPEC_INLINE inline bool find_run(const Equation& equation, int begin, int end) {
-  constexpr int most_sweeps = 100;
+  constexpr int most_passes = 100;
   Neighbourhood around;
   survey<W>(equation, begin, end, around);
   int count = end - begin;
   for (int k = 0; k < count; ++k) equation.open[k] = begin + k;
-  for (int sweep = 0; count > 0 && sweep < most_sweeps; ++sweep) {
+  for (int pass = 0; count > 0 && pass < most_passes; ++pass) {
     std::fill_n(equation.open + count, W, equation.open[count - 1]);
     int* open = equation.open;
     for (int k = 0; k < count; k += W)
-      open = improve<W>(equation, around, equation.open + k, std::min(W, count - k), sweep, open);
+      open = improve<W>(equation, around, equation.open + k, std::min(W, count - k), pass, open);
     count = static_cast<int>(open - equation.open);
   }
   return count == 0;

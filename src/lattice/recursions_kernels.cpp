@@ -1,4 +1,4 @@
-#include "lattice/sweeps.hpp"
+#include "lattice/recursions.hpp"
 
 namespace grainspec {
 namespace {
@@ -7,9 +7,9 @@ constexpr Index group = simd::widest;
 
 }  // namespace
 
-RealTensor sweep_up(ModeRange modes, Index z, const double* input, double* plane, const Update& update) {
+RealTensor recur_up(ModeRange modes, Index z, const double* input, double* plane, const Update& update) {
   return run_on_columns(modes.width, [=]<int W, int D>() GRAINSPEC_INLINE {
-    using Block = BlockRows<W, D>;
+    using Panel = PanelRows<W, D>;
     GramSum<W, D> gram;
     for (Index g = 0; g < modes.groups; ++g) {
       const bool within_reach = z < modes.reach[g];
@@ -17,15 +17,15 @@ RealTensor sweep_up(ModeRange modes, Index z, const double* input, double* plane
         const Index mode = g * group + lane;
         const Index at = g * group * D + lane;
         const auto r = simd::load<W>(modes.ratio + mode);
-        const Block running =
-            Block::load(input + mode, modes.groups * group) * simd::load<W>(modes.scale + mode) +
-            Block::stream(modes.running + at, group) * r;
+        const Panel running =
+            Panel::load(input + mode, modes.groups * group) * simd::load<W>(modes.scale + mode) +
+            Panel::stream(modes.running + at, group) * r;
         running.store(modes.running + at, group);
-        const Block entered = running.enter(plane + at, group, update);
+        const Panel entered = running.enter(plane + at, group, update);
         if (within_reach) {
           double* sum = modes.ends + (2 * g + 1) * group * D + lane;
           const auto power = simd::load<W>(modes.power + mode);
-          (entered * power + Block::load(sum, group)).store(sum, group);
+          (entered * power + Panel::load(sum, group)).store(sum, group);
           simd::store(modes.power + mode, power * r);
         } else {
           gram.add(entered);
@@ -38,33 +38,33 @@ RealTensor sweep_up(ModeRange modes, Index z, const double* input, double* plane
 
 void hand_over(ModeRange modes, const double* input, const RealTensor& fresh) {
   run_on_columns(modes.width, [=]<int W, int D>() GRAINSPEC_INLINE {
-    using Block = BlockRows<W, D>;
+    using Panel = PanelRows<W, D>;
     for (Index mode = 0; mode < modes.groups * group; mode += W) {
       const Index first = mode / group * group * D;
       const Index lane = mode % group;
-      const Block running =
-          Block::load(input + mode, modes.groups * group) * simd::load<W>(modes.scale + mode) +
-          Block::load(modes.running + first + lane, group) * simd::load<W>(modes.ratio + mode);
+      const Panel running =
+          Panel::load(input + mode, modes.groups * group) * simd::load<W>(modes.scale + mode) +
+          Panel::load(modes.running + first + lane, group) * simd::load<W>(modes.ratio + mode);
       (running * fresh).store(modes.ends + 2 * first + lane, group);
     }
   });
 }
 
-RealTensor add_start(ModeRange modes, double* block, Index planes, Index plane_doubles) {
+RealTensor add_start(ModeRange modes, double* panel, Index planes, Index plane_doubles) {
   const Index farthest = std::min<Index>(planes, *std::max_element(modes.reach, modes.reach + modes.groups));
   return run_on_columns(modes.width, [=]<int W, int D>() GRAINSPEC_INLINE {
-    using Block = BlockRows<W, D>;
+    using Panel = PanelRows<W, D>;
     GramSum<W, D> gram;
     for (Index z = 0; z < farthest; ++z)
       for (Index g = 0; g < modes.groups; ++g) {
         if (z >= modes.reach[g]) continue;
         for (Index lane = 0; lane < group; lane += W) {
           double* start = modes.ends + 2 * g * group * D + lane;
-          double* at = block + z * plane_doubles + g * group * D + lane;
+          double* at = panel + z * plane_doubles + g * group * D + lane;
           GRAINSPEC_UNROLL
           for (int c = 0; c < D; ++c) simd::prefetch(at + c * group, plane_doubles);
-          const Block added = Block::load(start, group);
-          const Block sum = Block::load(at, group) + added;
+          const Panel added = Panel::load(start, group);
+          const Panel sum = Panel::load(at, group) + added;
           sum.store(at, group);
           gram.add(sum);
           (added * simd::load<W>(modes.ratio + g * group + lane)).store(start, group);
@@ -74,17 +74,17 @@ RealTensor add_start(ModeRange modes, double* block, Index planes, Index plane_d
   });
 }
 
-void sweep_down(ModeRange modes, const double* plane, double* output) {
+void recur_down(ModeRange modes, const double* plane, double* output) {
   run_on_columns(modes.width, [=]<int W, int D>() GRAINSPEC_INLINE {
-    using Block = BlockRows<W, D>;
+    using Panel = PanelRows<W, D>;
     for (Index g = 0; g < modes.groups; ++g)
       for (Index lane = 0; lane < group; lane += W) {
         const Index mode = g * group + lane;
         const Index at = g * group * D + lane;
-        const Block running =
-            plane == nullptr ? Block::load(modes.ends + (2 * g + 1) * group * D + lane, group)
-                             : Block::stream(modes.running + at, group) * simd::load<W>(modes.ratio + mode) +
-                                   Block::stream(plane + at, group);
+        const Panel running =
+            plane == nullptr ? Panel::load(modes.ends + (2 * g + 1) * group * D + lane, group)
+                             : Panel::stream(modes.running + at, group) * simd::load<W>(modes.ratio + mode) +
+                                   Panel::stream(plane + at, group);
         running.store(modes.running + at, group);
         (running * simd::load<W>(modes.scale + mode)).store(output + mode, modes.groups * group);
       }
@@ -137,7 +137,7 @@ void scan_slabs(ScanFactors factors, int width, Index groups, int slabs, int thi
   });
 }
 
-RealTensor mix_columns(double* block, Index groups, Index run, int width, const RealTensor& matrix) {
+RealTensor mix_columns(double* panel, Index groups, Index run, int width, const RealTensor& matrix) {
   constexpr Index doubles_summed_at_once = 4096;  // Short sums round less.
   const Index groups_at_once = std::max<Index>(1, doubles_summed_at_once / run);
   return run_on_columns(width, [=]<int W, int D>() GRAINSPEC_INLINE {
@@ -145,8 +145,8 @@ RealTensor mix_columns(double* block, Index groups, Index run, int width, const 
     for (Index first = 0; first < groups; first += groups_at_once) {
       GramSum<W, D> gram;
       for (Index g = first; g < std::min(groups, first + groups_at_once); ++g)
-        for (double* at = block + g * D * run; at < block + (g * D + 1) * run; at += W) {
-          const auto rows = BlockRows<W, D>::load(at, run) * matrix;
+        for (double* at = panel + g * D * run; at < panel + (g * D + 1) * run; at += W) {
+          const auto rows = PanelRows<W, D>::load(at, run) * matrix;
           rows.store(at, run);
           gram.add(rows);
         }

@@ -1,4 +1,4 @@
-#include "spectral/block_qr.hpp"
+#include "spectral/recurrence/panel_qr.hpp"
 
 #include "grainspec/base/error.hpp"
 
@@ -47,7 +47,7 @@ Elimination eliminate(const RealTensor& gram, int width) {
 
 }  // namespace
 
-BlockQr factor_block(RealTensor gram, int width, const std::function<RealTensor(const RealTensor&)>& mix) {
+PanelQr factor_panel(RealTensor gram, int width, const std::function<RealTensor(const RealTensor&)>& mix) {
   constexpr int most_passes = 8;  // Three columns need three.
   RealTensor undo = RealTensor::identity(width);
   for (int pass = 0; pass < most_passes && std::isfinite(gram(0, 0) + gram(1, 1) + gram(2, 2)); ++pass) {
@@ -70,7 +70,7 @@ BlockQr factor_block(RealTensor gram, int width, const std::function<RealTensor(
     mix(normaliser);
     return {length * undo, kept};
   }
-  throw Failure("a Lanczos block cannot be orthonormalised: are the medium's axes finite unit vectors?");
+  throw Failure("a Lanczos panel cannot be orthonormalised: are the medium's axes finite unit vectors?");
 }
 
 }  // namespace grainspec

@@ -1,4 +1,4 @@
-#include "spectral/response.hpp"
+#include "spectral/recurrence/response.hpp"
 
 namespace grainspec {
 namespace {
