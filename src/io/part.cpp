@@ -2,13 +2,12 @@
 
 #include <algorithm>
 #include <memory>
-#include <set>
 #include <utility>
 
 #include "ensemble/journal.hpp"
 #include "grainspec/io/result.hpp"
-#include "grainspec/medium/source.hpp"
 #include "io/result_format.hpp"
+#include "io/same_ensemble.hpp"
 
 namespace grainspec {
 namespace {
@@ -91,17 +90,6 @@ Part checkpoint_part(const Checkpoint& checkpoint, const Description& descriptio
   return journal_part(checkpoint, description, journals, std::move(entries), std::move(statistics));
 }
 
-Attributes defining_parameters(const Description& description) {
-  Attributes parameters = by_content(description.parameters);
-  for (const char* name : job_parameters) parameters.erase(name);
-  return parameters;
-}
-
-std::string text_of(const Attributes& attributes, const std::string& name) {
-  const auto found = attributes.find(name);
-  return found == attributes.end() ? "unset" : to_text(found->second);
-}
-
 IndexSet united(const Parts& parts, IndexSet Part::*member) {
   std::vector<IndexRange> ranges;
   for (const Part& part : parts)
@@ -144,24 +132,6 @@ Part part_of_run(const Checkpoint& checkpoint, const Manifest& manifest, int gro
   if (std::ssize(entries) != statistics.count())
     throw Failure("records are missing from " + checkpoint.folder().string());
   return journal_part(checkpoint, manifest.description, journals, std::move(entries), std::move(statistics));
-}
-
-std::string differences(const Description& one, const Description& other) {
-  const Attributes ours = defining_parameters(one);
-  const Attributes theirs = defining_parameters(other);
-  std::set<std::string> names;
-  for (const Attributes* side : {&ours, &theirs})
-    for (const auto& entry : *side) names.insert(entry.first);
-  std::string text;
-  for (const std::string& name : names) {
-    if (text_of(ours, name) == text_of(theirs, name)) continue;
-    constexpr std::string_view of_file = "-checksum";
-    text += text.empty() ? "`" : "; `";
-    text +=
-        name.ends_with(of_file) ? name.substr(0, name.size() - of_file.size()) + "` checksum" : name + "`";
-    text += " " + text_of(ours, name) + ", not " + text_of(theirs, name);
-  }
-  return text;
 }
 
 void require_joinable(const Parts& parts) {

@@ -2,7 +2,7 @@
 
 #include "grainspec/base/numbers.hpp"
 #include "grainspec/io/summary.hpp"
-#include "io/part.hpp"
+#include "io/same_ensemble.hpp"
 
 namespace grainspec {
 namespace {

@@ -1,31 +1,19 @@
 #pragma once
 
-#include "ensemble/journal.hpp"
 #include "ensemble/rounds.hpp"
-#include "ensemble/saved_recurrence.hpp"
-#include "grainspec/ensemble/statistics.hpp"
-#include "grainspec/job/job.hpp"
+#include "job/group_solver.hpp"
+#include "job/preparation.hpp"
+#include "job/saver.hpp"
 
 namespace grainspec {
-
-/// What one run has to do. It is the same on every rank.
-struct Assignment {
-  Index run = 0;
-  IndexSet to_solve;    ///< Group g of G takes the members at g, g + G, g + 2G, ...
-  IndexSet recorded;    ///< Finished earlier. Those also in `to_solve` lack only their fields.
-  IndexSet with_saves;  ///< Begun earlier.
-};
 
 /// One rank's part in solving the realizations. Construction is collective over all ranks.
 class Worker {
  public:
-  Worker(const JobOptions& options, const Plan& plan, const Assignment& assignment, const Layout& layout,
-         MediumSource& source, const JobHooks& hooks, MPI_Comm comm);
+  Worker(Preparation& prepared, const JobHooks& hooks, MPI_Comm comm);
 
-  /// Makes the first medium, so that a fault in its file shows before anything is written. It does not
-  /// communicate.
+  /// See GroupSolver.
   void check_medium();
-  /// Collective over the group: FFT plans, and whatever else the realizations share.
   void set_up();
   /// Returns when every rank has finished or stopped. The checkpoint must have begun.
   void work();
@@ -44,33 +32,24 @@ class Worker {
   };
 
   /// False if the group stopped first.
-  bool solve(Index realization);
-  void store_fields(Index realization, const Medium& medium, const Fields& fields);
-  void record(Index realization, Solution solution);
-  /// Collective over the group. Also does what is due: a round, a report, a sync.
-  Decision decide(bool within_realization);
-  [[nodiscard]] bool save_is_due(double now);
-  Tally tally_and_report(bool within_realization);
-  void sync_journal();
+  bool solve(Index realization, Saver& saver);
+  /// Joins a round and reports, if it is time to. `in_hand` is null between realizations.
+  void keep_in_touch(const Solver* in_hand);
+  void report(const Solver* in_hand);
+  [[nodiscard]] Tally tally() const;
+  /// Collective over the group: one rank's wish is enough.
+  [[nodiscard]] Decision vote(bool wants_to_save) const;
   [[nodiscard]] bool wants_to_stop() const;
-  [[nodiscard]] double seconds() const;
-  [[nodiscard]] bool has_work() const { return group_number_ < plan_.groups; }
+  [[nodiscard]] double seconds() const { return seconds_since(options_.start); }
 
   const JobOptions& options_;
   const Plan& plan_;
   const Assignment& assignment_;
-  const Layout& layout_;
-  MediumSource& source_;
+  const Checkpoint& checkpoint_;
   const JobHooks& hooks_;
-  Checkpoint checkpoint_;
   bool reports_;
-  int group_number_;
-  Communicator group_;
-  bool leads_;
-  Slab slab_;
+  GroupSolver group_;
   Rounds rounds_;
-  std::optional<Solver> solver_;
-  std::optional<JournalWriter> journal_;
   Statistics statistics_;
   Index solved_ = 0;
   bool has_advanced_ = false;
@@ -79,10 +58,6 @@ class Worker {
   double began_ = 0;
   double last_round_ = 0;
   double last_report_ = 0;
-  double last_flush_ = 0;
-  double last_sync_ = 0;
-  double last_save_ = 0;
-  std::optional<double> save_seconds_;
   double solve_seconds_ = 0;
   double checkpoint_seconds_ = 0;
 };

@@ -5,8 +5,22 @@
 #include "grainspec/base/error.hpp"
 #include "grainspec/base/files.hpp"
 #include "grainspec/base/tensor.hpp"
+#include "grainspec/io/result.hpp"
+#include "grainspec/transport/sweep.hpp"
 
 namespace grainspec {
+
+/// The mean sigma* of an ensemble at each of several materials.
+struct SweptMeans {
+  Index realizations = 0;  ///< Those whose atoms were kept.
+  std::vector<Tensor> sigma;
+  std::vector<Tensor> sigma_stderr;  ///< Of the real and the imaginary part; NaN for one realization.
+  QuadratureError error;             ///< Bounds what too few steps cost at each material.
+};
+
+/// Evaluates the stored atoms. Memory does not grow with the ensemble.
+/// @throws InputError if there are none, or for a material that validate() refuses.
+[[nodiscard]] SweptMeans sweep(ResultFile& result, std::span<const Material> materials);
 
 struct SweepRequest {
   Path result;     ///< A result file with stored atoms.
@@ -27,6 +41,7 @@ struct SweepReport {
 /// Writes a CSV copy of the table with each row's mean sigma*, standard errors and error bound added.
 /// Memory does not grow with the ensemble.
 /// @param notify Hears of realizations and columns that were left out, and of rows that need more steps.
+/// It may be empty.
 /// @throws InputError, before any work, for a bad file or row.
 SweepReport sweep(const SweepRequest& request, const Notify& notify);
 

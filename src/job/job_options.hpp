@@ -1,0 +1,16 @@
+#pragma once
+
+#include "grainspec/job/job.hpp"
+
+namespace grainspec {
+
+/// @throws InputError for a value out of range, among the options that are the job's own.
+void validate(const JobOptions& options, const Lattice& lattice);
+
+/// What /parameters records: all but the medium's, and the group size.
+[[nodiscard]] Attributes parameters_of(const JobOptions& options, const Lattice& lattice);
+
+/// Points out a material that is likely a slip, or too extreme for the tolerance.
+void remark_on(const Material& material, double tolerance, const Notify& remark);
+
+}  // namespace grainspec
