@@ -1,6 +1,7 @@
 """Reads and compares result files, and handles jobs that are still running."""
 import json
 import os
+import re
 import signal
 import subprocess
 import time
@@ -10,7 +11,9 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from harness import command, grainspec
+from harness import PROGRAM, command, grainspec
+
+LONGEST_JOB = 150  # Seconds.
 
 
 def run(output, *words, **options):
@@ -53,11 +56,37 @@ def sizes(output, pattern):
         return []
 
 
+def descendants(ancestor):
+    parents = {}
+    for status in Path("/proc").glob("[0-9]*/stat"):
+        with suppress(OSError, IndexError):
+            parents[int(status.parent.name)] = int(status.read_text().rpartition(")")[2].split()[1])
+    family = [ancestor]
+    for member in family:
+        family += [pid for pid, parent in parents.items() if parent == member]
+    return family[1:]
+
+
+def ranks_under(launcher):
+    """The process of each rank. They are Open MPI's children, but MPICH's grandchildren."""
+    found = {}
+    for pid in descendants(launcher):
+        with suppress(OSError):
+            rank = re.search(rb"(?:^|\0)PMIX?_RANK=(\d+)", Path(f"/proc/{pid}/environ").read_bytes())
+            if rank and os.path.samefile(f"/proc/{pid}/exe", PROGRAM):
+                found[int(rank[1])] = pid
+    return [found[rank] for rank in sorted(found)]
+
+
 class Job:
-    """`grainspec run` in the background, killed at the end of a `with` block."""
+    """`grainspec run` in the background, killed at the end of a `with` block.
+
+    It has a time limit, so that even an endless one ends if the test is killed."""
 
     def __init__(self, output, *words, ranks=None, **options):
         self.output, self.ranks = output, ranks
+        if not any(word.startswith("--time-limit") for word in command(*words)):
+            words += ("--time-limit", LONGEST_JOB)
         # A killed process leaves Open MPI's session folder behind, so that goes with the test's own files.
         settings = {**os.environ, "OMPI_MCA_odls_base_sigkill_timeout": "0",
                     "OMPI_MCA_orte_tmpdir_base": str(output.parent.parent)}
@@ -77,14 +106,7 @@ class Job:
     def pids(self):
         if self.process.poll() is not None:
             return []
-        if not self.ranks:
-            return [self.process.pid]
-        children = []
-        for status in Path("/proc").glob("[0-9]*/stat"):
-            with suppress(OSError):
-                if int(status.read_text().rpartition(")")[2].split()[1]) == self.process.pid:
-                    children.append(int(status.parent.name))
-        return sorted(children)
+        return ranks_under(self.process.pid) if self.ranks else [self.process.pid]
 
     def signal_ranks(self, number, pids=None):
         for pid in pids or self.pids():
@@ -109,4 +131,7 @@ class Job:
         errors = self.process.communicate(timeout=60)[1] or ""
         own = [line for line in errors.splitlines() if line.startswith("grainspec:")]
         # Whether an endless job would fill the disk depends on the machine.
-        return self.process.returncode, [line for line in own if "but the disk has" not in line]
+        status = self.process.returncode
+        if self.ranks and status == signal.SIGKILL:  # MPICH's launcher does not add the shell's 128.
+            status += 128
+        return status, [line for line in own if "but the disk has" not in line]
