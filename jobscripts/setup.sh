@@ -15,8 +15,8 @@ ranks=${GRAINSPEC_RANKS:-$cores}
 # Debian 12 packages: what it takes to build and plot, and what the tests need besides.
 build_packages=(g++ cmake ninja-build ccache pkg-config openmpi-bin libopenmpi-dev libpetsc-real-dev
   libslepc-real-dev libhdf5-openmpi-dev libfftw3-dev libopenblas-dev libboost-program-options-dev
-  librandom123-dev libpugixml-dev libyaml-cpp-dev nlohmann-json3-dev zlib1g-dev python3-h5py
-  python3-matplotlib)
+  libeigen3-dev libfmt-dev libpugixml-dev libyaml-cpp-dev nlohmann-json3-dev zlib1g-dev
+  python3-h5py python3-matplotlib)
 # shellcheck disable=SC2034  # Read by tests/run.sh.
 test_packages=(libgtest-dev libgmock-dev python3-pytest python3-scipy python3-paraview git dpkg-dev file)
 

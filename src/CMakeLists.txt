@@ -1,5 +1,5 @@
 # Headers only, so the library's users do not need it.
-find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(grainspec STATIC ${sources})
@@ -9,10 +9,10 @@ target_compile_features(grainspec PUBLIC cxx_std_20)
 target_include_directories(grainspec
   PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
   PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-target_include_directories(grainspec SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
 target_link_libraries(grainspec
   PUBLIC MPI::MPI_CXX PkgConfig::SLEPC PkgConfig::FFTW HDF5::HDF5
-  PRIVATE LAPACK::LAPACK ZLIB::ZLIB pugixml::pugixml yaml-cpp::yaml-cpp ${CMAKE_DL_LIBS})
+  PRIVATE LAPACK::LAPACK ZLIB::ZLIB pugixml::pugixml yaml-cpp::yaml-cpp fmt::fmt ${CMAKE_DL_LIBS}
+          $<BUILD_INTERFACE:Eigen3::Eigen>)
 set_source_files_properties(base/version.cpp PROPERTIES COMPILE_DEFINITIONS
                             GRAINSPEC_VERSION="${PROJECT_VERSION}")
 

@@ -1,7 +1,9 @@
 find_package(GTest REQUIRED)
 
+# Open MPI 4 and 5 read these. Other launchers need none.
 set(test_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
     OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
+    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_hwloc_default_binding_policy=none
     OMPI_MCA_mpi_yield_when_idle=1
     GRAINSPEC=$<TARGET_FILE:grainspec-cli> GRAINSPEC_MPIEXEC=${MPIEXEC_EXECUTABLE})
 if(GRAINSPEC_SANITIZE)
@@ -18,8 +20,11 @@ target_link_libraries(test-support PUBLIC grainspec GTest::gmock ZLIB::ZLIB)
 
 # One program a layer. Suites named Parallel* also run on two and three ranks.
 add_custom_target(unit-tests)
-foreach(layer base lattice medium spectral transport ensemble)
+foreach(layer base lattice medium spectral transport ensemble io job study)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${layer}/*.cpp)
+  if(NOT sources)
+    continue()
+  endif()
   add_executable(test-${layer} ${sources})
   set_target_properties(test-${layer} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   target_link_libraries(test-${layer} PRIVATE test-support)

@@ -11,5 +11,5 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, python3, python3-h5py, python3-matplotlib, python3-numpy")
 # Only programs that link the library need these.
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_SUGGESTS cmake pkg-config libopenmpi-dev libslepc-real-dev
-       libhdf5-openmpi-dev libfftw3-dev libopenblas-dev libpugixml-dev libyaml-cpp-dev zlib1g-dev)
+       libhdf5-openmpi-dev libfftw3-dev libopenblas-dev libfmt-dev libpugixml-dev libyaml-cpp-dev zlib1g-dev)
 include(CPack)

@@ -61,6 +61,11 @@ list(APPEND CMAKE_SYSTEM_INCLUDE_PATH ${SYSTEM_HDF5_INCLUDE_DIRS})
 list(APPEND CMAKE_SYSTEM_LIBRARY_PATH ${SYSTEM_HDF5_LIBRARY_DIRS})
 set(HDF5_PREFER_PARALLEL ON)
 find_package(HDF5 REQUIRED COMPONENTS C)
+# CMake before 4.3 takes a parallel HDF5 2.x for a serial one, so the header decides.
+find_file(HDF5_CONF_HEADER NAMES H5pubconf-64.h H5pubconf.h PATHS ${HDF5_INCLUDE_DIRS} NO_DEFAULT_PATH)
+if(HDF5_CONF_HEADER)
+  file(STRINGS "${HDF5_CONF_HEADER}" HDF5_IS_PARALLEL REGEX "^#define H5_HAVE_PARALLEL")
+endif()
 if(NOT HDF5_IS_PARALLEL)
   message(FATAL_ERROR "The HDF5 of ${HDF5_INCLUDE_DIRS} is serial. grainspec needs one built with MPI. Install "
                       "libhdf5-openmpi-dev or point HDF5_ROOT at a parallel build, and configure in an empty "
@@ -70,6 +75,7 @@ endif()
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3)
 find_package(LAPACK REQUIRED)
 find_package(ZLIB REQUIRED)
+find_package(fmt REQUIRED)
 find_package(pugixml REQUIRED)
 find_package(yaml-cpp REQUIRED)
 if(NOT TARGET yaml-cpp::yaml-cpp) # The target's name from version 0.8 on.

@@ -1,11 +1,10 @@
 #pragma once
 
-#include <Random123/philox.h>
-
 #include <array>
 #include <cstdint>
 
 #include "grainspec/base/tensor.hpp"
+#include "medium/philox.hpp"
 
 namespace grainspec {
 
@@ -20,9 +19,9 @@ struct RandomStream {
 
   /// Four numbers, uniform on [0, 1).
   [[nodiscard]] std::array<double, 4> uniforms(Index grain, std::uint64_t attempt = 0) const {
-    const r123::Philox4x64::ctr_type counter{
-        {static_cast<std::uint64_t>(grain), static_cast<std::uint64_t>(purpose), attempt, 0}};
-    const auto bits = r123::Philox4x64{}(counter, {{seed, static_cast<std::uint64_t>(realization)}});
+    const auto bits =
+        philox({static_cast<std::uint64_t>(grain), static_cast<std::uint64_t>(purpose), attempt, 0},
+               {seed, static_cast<std::uint64_t>(realization)});
     std::array<double, 4> numbers{};
     for (int k = 0; k < 4; ++k) numbers[k] = static_cast<double>(bits[k] >> 11) * 0x1p-53;
     return numbers;
