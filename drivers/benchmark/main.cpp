@@ -119,7 +119,7 @@ void run(const cli::Options& options) {
   if (const auto only = options.text("only")) boost::split(chosen, *only, boost::is_any_of(","));
   for (const std::string& name : chosen)
     if (std::find(names.begin(), names.end(), name) == names.end())
-      options.refuse("only", "there is no section '" + name + "'" + cli::suggestion(name, names));
+      options.refuse("only", "there is no section '" + name + "'" + suggestion(name, names));
   settings.quick = options.has("quick");
   settings.fft_plan = static_cast<FftPlan>(options.choice("fft-plan", {"estimate", "measure"}).value_or(0));
   settings.launcher = options.text("launcher").value_or(settings.launcher);

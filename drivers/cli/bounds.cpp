@@ -4,7 +4,8 @@
 
 #include "grainspec/base/error.hpp"
 #include "grainspec/base/numbers.hpp"
-#include "material_options.hpp"
+#include "grainspec/options/table.hpp"
+#include "options.hpp"
 
 namespace grainspec::cli {
 namespace {
@@ -17,7 +18,7 @@ Syntax syntax() {
               "       grainspec bounds --sigma1 Z --sigma2 Z --measured Z [--json]\n\n"
               "The region that holds a diagonal entry sigma*_kk of every polycrystal with the given\n"
               "moments, or the masses that a measured entry allows.",
-          .groups = {material_option_group(),
+          .groups = {option_group(OptionTopic::material),
                      {"Options",
                       {{"mass", "M|LOW:HIGH",
                         "The mean of n_k^2, or a range of it. Isotropic: 1/2 in 2D, 1/3 in 3D."},
@@ -110,7 +111,7 @@ int bounds_command(const Arguments& arguments) {
   options.forbid_together("measured", "mass");
   options.forbid_together("measured", "moment");
   if (options.has("sigma1") != options.has("sigma2")) throw InputError("give both --sigma1 and --sigma2");
-  const Material material = read_material(options);
+  const Material material = read_job_options(options).material;
   if (const auto measured = options.complex("measured"))
     print_inverse(options, material, *measured);
   else if (options.has("mass"))

@@ -1,7 +1,6 @@
 #include <iostream>
 
 #include "grainspec/io/summary.hpp"
-#include "medium_options.hpp"
 #include "run_options.hpp"
 
 namespace grainspec::cli {
@@ -11,7 +10,7 @@ Syntax medium_syntax() {
   return {
       "grainspec medium [options] --output M.h5\n\n"
       "Writes the medium that run would solve as realization --first.\n",
-      {medium_option_group(),
+      {option_group(OptionTopic::medium),
        {"Output",
         {{"output", "FILE", "The medium file to write."},
          {"overwrite", "", "Replace it if it exists."},
@@ -43,7 +42,7 @@ int medium_command(const Arguments& arguments) {
     return status::done;
   }
   const Options with_config(run_syntax(), arguments);
-  MediumOptions medium = read_medium_options(with_config);
+  MediumOptions medium = read_job_options(with_config).medium;
   const Path output = options.required("output");
   require_writable(output, options.has("overwrite"));
   if (const auto config = with_config.text("config")) require_distinct(output, *config);

@@ -29,7 +29,8 @@ void catch_stop_signals() {
   for (const int signal : {SIGUSR1, SIGTERM, SIGINT}) sigaction(signal, &action, nullptr);
 }
 
-int solve(const JobOptions& job, bool quiet, MPI_Comm comm) {
+int solve(const JobOptions& job, const Options& options, MPI_Comm comm) {
+  const bool quiet = options.has("quiet");
   ProgressDisplay display;
   JobHooks hooks;
   hooks.notify = [&display](const std::string& message) {
@@ -37,10 +38,12 @@ int solve(const JobOptions& job, bool quiet, MPI_Comm comm) {
     tell(message);
   };
   hooks.stop_requested = [] { return stop_signalled.load(); };
-  if (!quiet) {
-    hooks.planned = [&display](const Plan& plan) { display.start(plan); };
-    hooks.progress = [&display](const Progress& progress) { display.update(progress); };
-  }
+  hooks.planned = [&](const Plan& plan) {
+    if (options.has("field-direction") && job.fields == 0)
+      tell("warning: --field-direction does nothing without --fields");
+    if (!quiet) display.start(plan);
+  };
+  if (!quiet) hooks.progress = [&display](const Progress& progress) { display.update(progress); };
   const JobOutcome outcome = run_job(job, comm, hooks);
   display.clear();
   collectively(comm, [&] {
@@ -63,7 +66,7 @@ int run_on(MPI_Comm comm, const Arguments& arguments, std::chrono::steady_clock:
     Arguments ours = arguments;
     petsc_options = take_petsc_options(ours);
     options.emplace(run_syntax(), ours);
-    job = read_job_options(*options);
+    job = read_run_options(*options);
   });
   job.start = start;
   job.command = quoted_command("run", arguments);
@@ -73,7 +76,7 @@ int run_on(MPI_Comm comm, const Arguments& arguments, std::chrono::steady_clock:
     return status::done;
   }
   if (!petsc_options.empty()) start_petsc(comm, petsc_options);
-  return solve(job, options->has("quiet"), comm);
+  return solve(job, *options, comm);
 }
 
 }  // namespace

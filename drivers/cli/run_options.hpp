@@ -1,6 +1,7 @@
 #pragma once
 
 #include "grainspec/job/job.hpp"
+#include "grainspec/options/table.hpp"
 #include "options.hpp"
 
 namespace grainspec::cli {
@@ -11,6 +12,7 @@ namespace grainspec::cli {
 /// @throws InputError for one of ours with a dash missing.
 [[nodiscard]] Arguments take_petsc_options(Arguments& arguments);
 
-[[nodiscard]] JobOptions read_job_options(const Options& options);
+/// read_job_options(), and the checks of the output that need the command line.
+[[nodiscard]] JobOptions read_run_options(const Options& options);
 
 }  // namespace grainspec::cli

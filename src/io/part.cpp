@@ -6,8 +6,8 @@
 
 #include "ensemble/journal.hpp"
 #include "grainspec/io/result.hpp"
+#include "grainspec/options/table.hpp"
 #include "io/result_format.hpp"
-#include "io/same_ensemble.hpp"
 
 namespace grainspec {
 namespace {
@@ -136,7 +136,9 @@ Part part_of_run(const Checkpoint& checkpoint, const Manifest& manifest, int gro
 
 void require_joinable(const Parts& parts) {
   for (const Part& part : parts)
-    if (const std::string text = differences(part.description, parts[0].description); !text.empty())
+    if (const std::string text =
+            differing_options(part.description.parameters, parts[0].description.parameters);
+        !text.empty())
       throw InputError(part.name.string() + " is of another ensemble than " + parts[0].name.string() +
                        ": it has " + text);
   const std::vector<Stretch> stretches = ascending_stretches(parts);

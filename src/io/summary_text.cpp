@@ -2,7 +2,7 @@
 
 #include "grainspec/base/numbers.hpp"
 #include "grainspec/io/summary.hpp"
-#include "io/same_ensemble.hpp"
+#include "grainspec/options/table.hpp"
 
 namespace grainspec {
 namespace {
@@ -103,8 +103,7 @@ Table medium_rows(Attributes parameters, Attributes facts) {
 }
 
 Table overview(const Summary& summary) {
-  Attributes rest = summary.description.parameters;
-  for (const char* name : job_parameters) rest.erase(name);
+  Attributes rest = without_job_options(summary.description.parameters);
   const std::string material = take(rest, {"sigma1", "sigma2"});
   const std::string method = take(rest, {"method", "scheme", "boundary", "measures", "bins"});
   const std::string limits = take(rest, {"tolerance", "steps", "max-steps", "fft-plan"});

@@ -4,8 +4,7 @@
 #include <limits>
 
 #include "grainspec/base/numbers.hpp"
-#include "grainspec/base/text.hpp"
-#include "io/field_file.hpp"
+#include "grainspec/options/table.hpp"
 
 namespace grainspec {
 
@@ -25,32 +24,11 @@ void validate(const JobOptions& options, const Lattice& lattice) {
 }
 
 Attributes parameters_of(const JobOptions& options, const Lattice& lattice) {
-  const SolverOptions& solver = options.solver;
-  std::vector<std::string> measures(solver.measures.size());
-  std::transform(solver.measures.begin(), solver.measures.end(), measures.begin(),
-                 [](MeasureKind kind) { return name_of(kind); });
-  return {{"dim", Index{lattice.dim}},
-          {"size", std::vector(lattice.size.begin(), lattice.size.begin() + lattice.dim)},
-          {"spacing", std::vector(lattice.spacing.begin(), lattice.spacing.begin() + lattice.dim)},
-          {"first", options.medium.first},
-          {"realizations", options.medium.realizations},
-          {"sigma1", options.material.sigma1},
-          {"sigma2", options.material.sigma2},
-          {"method", name_of(solver.method)},
-          {"scheme", name_of(solver.discretisation.scheme)},
-          {"boundary", name_of(solver.discretisation.boundary)},
-          {"measures", join(measures, ",")},
-          {"tolerance", solver.tolerance},
-          {"bins", Index{solver.bins}},
-          {"steps", Index{solver.steps.value_or(0)}},
-          {"max-steps", Index{solver.max_steps}},
-          {"fft-plan", name_of(solver.fft_plan)},
-          {"keep-atoms", options.keep_atoms ? Attribute(*options.keep_atoms) : Attribute("all")},
-          {"fields", options.fields},
-          {"field-direction", direction_name(options.field_direction)},
-          {"checkpoint-every", options.checkpoint_every},
-          {"time-limit", options.time_limit ? Attribute(*options.time_limit) : Attribute("none")},
-          {"output", options.output.string()}};
+  Attributes parameters = recorded_options(options);
+  parameters["dim"] = Index{lattice.dim};
+  parameters["size"] = std::vector(lattice.size.begin(), lattice.size.begin() + lattice.dim);
+  parameters["spacing"] = std::vector(lattice.spacing.begin(), lattice.spacing.begin() + lattice.dim);
+  return parameters;
 }
 
 void remark_on(const Material& material, double tolerance, const Notify& remark) {

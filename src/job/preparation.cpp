@@ -6,7 +6,7 @@
 #include "grainspec/base/memory.hpp"
 #include "grainspec/base/numbers.hpp"
 #include "grainspec/base/version.hpp"
-#include "io/same_ensemble.hpp"
+#include "grainspec/options/table.hpp"
 #include "io/xdmf.hpp"
 #include "job/job_options.hpp"
 
@@ -74,7 +74,8 @@ void Preparation::claim_output(bool writes) {
 void Preparation::take_up_earlier_work() {
   earlier_ = parts_of(options_.output);
   const Description& recorded = earlier_.back().description;
-  if (const std::string text = differences(recorded, manifest_.description); !text.empty())
+  if (const std::string text = differing_options(recorded.parameters, manifest_.description.parameters);
+      !text.empty())
     throw InputError("cannot resume " + options_.output.string() + ": it was run with " + text +
                      (recorded.origin.contains("command")
                           ? ". Its command was: " + to_text(recorded.origin.at("command"))

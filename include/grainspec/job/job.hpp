@@ -1,31 +1,8 @@
 #pragma once
 
-#include <chrono>
-
-#include "grainspec/medium/source.hpp"
-#include "grainspec/transport/solver.hpp"
+#include "grainspec/options/job_options.hpp"
 
 namespace grainspec {
-
-/// What to do if the output, or a checkpoint of it, exists.
-enum class IfExists { refuse, resume, overwrite };
-
-/// Each field is the option of its name of `grainspec run`.
-struct JobOptions {
-  MediumOptions medium;
-  Material material;
-  SolverOptions solver;
-  Path output;
-  IfExists if_exists = IfExists::refuse;
-  std::optional<Index> keep_atoms;  ///< Of the first so many realizations; by default of all.
-  Index fields = 0;
-  int field_direction = 1;
-  std::optional<int> group_size;
-  double checkpoint_every = 60;      ///< Seconds.
-  std::optional<double> time_limit;  ///< Seconds since `start`.
-  std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
-  std::string command;  ///< For the result file to record.
-};
 
 struct Plan {
   Lattice lattice;
