@@ -14,8 +14,9 @@ install(TARGETS grainspec-cli)
 
 # The build folder is laid out as an installation is.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/grainspec)
-file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/plot ${PROJECT_BINARY_DIR}/share/grainspec/plot SYMBOLIC)
-install(DIRECTORY plot DESTINATION ${data_folder} FILES_MATCHING PATTERN *.py PATTERN __pycache__ EXCLUDE)
+file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/python ${PROJECT_BINARY_DIR}/share/grainspec/python SYMBOLIC)
+install(DIRECTORY python/grainspec DESTINATION ${data_folder}/python
+        FILES_MATCHING PATTERN *.py PATTERN __pycache__ EXCLUDE)
 
 set(man_page ${PROJECT_BINARY_DIR}/share/man/man1/grainspec.1)
 add_custom_command(OUTPUT ${man_page}

@@ -19,7 +19,7 @@ namespace {
 
 constexpr int lacks_packages = 69;  // EX_UNAVAILABLE
 
-/// Runs the package `plot` in the folder argv[1]. The working folder is kept off the search path.
+/// Runs grainspec.plotting from the folder argv[1]. The working folder is kept off the search path.
 std::string launcher() {
   return "import sys\n"
          "sys.path = [folder for folder in sys.path if folder]\n"
@@ -33,7 +33,7 @@ std::string launcher() {
          std::to_string(lacks_packages) +
          ")\n"
          "sys.path.insert(0, sys.argv.pop(1))\n"
-         "runpy.run_module('plot', run_name='__main__')\n";
+         "runpy.run_module('grainspec.plotting', run_name='__main__')\n";
 }
 
 Syntax syntax() {
@@ -153,8 +153,8 @@ std::optional<int> run_program(Arguments words) {
 
 int run_plotter(const Arguments& options) {
   const Path driver = std::filesystem::read_symlink("/proc/self/exe");
-  const Path folder = driver.parent_path().parent_path() / "share/grainspec";
-  if (!exists(folder / "plot/__main__.py"))
+  const Path folder = driver.parent_path().parent_path() / "share/grainspec/python";
+  if (!exists(folder / "grainspec/plotting/__main__.py"))
     throw Failure("the plotter is missing from " + folder.string() + "; keep bin and share side by side");
   const char* chosen = std::getenv("GRAINSPEC_PYTHON");
   const Arguments pythons =

@@ -13,8 +13,8 @@ from matplotlib.path import Path
 
 from harness import PROGRAM, SOURCE, grainspec, refusal
 
-sys.path.insert(0, str(SOURCE / "drivers"))
-from plot import figure, maps, poles, sources, style  # noqa: E402
+sys.path.insert(0, str(SOURCE / "drivers/python"))
+from grainspec.plotting import figure, maps, poles, sources, style  # noqa: E402
 
 ENSEMBLE = "run --dim 2 --grains 2 --grain-size 12 --realizations 12 --method lanczos --steps 30 --bins 10"
 

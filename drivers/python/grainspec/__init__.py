@@ -1,0 +1,1 @@
+"""Spectral measures and effective transport of polycrystals."""
