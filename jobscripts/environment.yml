@@ -32,6 +32,7 @@ dependencies:
   - matplotlib-base
   # To call the library from Python
   - mpi4py
+  - numpy
   - pip
   - pybind11
   - scikit-build-core

@@ -1,24 +1,18 @@
 # shellcheck shell=bash
 # Sourced by the other scripts. On one machine, after `set_up`, `"$grainspec" ...` runs the program
 # alone and `launch ...` runs it under mpirun. These variables change what it does:
-#   GRAINSPEC          a program to use as it is, with nothing installed or built
-#   GRAINSPEC_BUILD    the build folder (default: build, in the checkout)
-#   GRAINSPEC_RANKS    the ranks that `launch` starts (default: one a core)
-#   GRAINSPEC_INSTALL  set to 0 to install no packages
+#   GRAINSPEC              a program to use as it is, with nothing installed or built
+#   GRAINSPEC_BUILD        the build folder (default: build, in the checkout)
+#   GRAINSPEC_RANKS        the ranks that `launch` starts (default: one a core)
+#   GRAINSPEC_MPIEXEC      the launcher (default: that of the program's MPI)
+#   GRAINSPEC_INSTALL      set to 0 to install no packages
+#   GRAINSPEC_ENVIRONMENT  where to make the conda environment, if one is needed
 
 scripts=$(CDPATH='' cd -P -- "$(dirname -- "${BASH_SOURCE[0]}")" && pwd)
 checkout=$(dirname -- "$scripts")
 build=${GRAINSPEC_BUILD:-$checkout/build}
 cores=$(env -u OMP_NUM_THREADS -u OMP_THREAD_LIMIT nproc)
 ranks=${GRAINSPEC_RANKS:-$cores}
-
-# Debian 12 packages: what it takes to build and plot, and what the tests need besides.
-build_packages=(g++ cmake ninja-build ccache pkg-config openmpi-bin libopenmpi-dev libpetsc-real-dev
-  libslepc-real-dev libhdf5-openmpi-dev libfftw3-dev libopenblas-dev libboost-program-options-dev
-  libeigen3-dev libfmt-dev libpugixml-dev libyaml-cpp-dev nlohmann-json3-dev zlib1g-dev
-  python3-h5py python3-matplotlib)
-# shellcheck disable=SC2034  # Read by tests/run.sh.
-test_packages=(libgtest-dev libgmock-dev python3-pytest python3-scipy python3-paraview git dpkg-dev file)
 
 say() { printf '%s: %s\n' "${0##*/}" "$*" >&2; }
 
@@ -32,43 +26,17 @@ usage() { sed -n -e "/^# shellcheck/d" -e '2,/^[^#]/s/^# \?//p' "$0"; }
 
 in_checkout() { [[ -f $checkout/CMakeLists.txt && -d $checkout/src ]]; }
 
-# Prints those of the named packages that are not installed.
-missing_packages() {
-  local package
-  for package; do
-    [[ $(dpkg-query -W -f ' ${db:Status-Status}' "$package" 2>/dev/null) == *' installed'* ]] ||
-      echo "$package"
-  done
-}
-
-install_packages() {
-  [[ ${GRAINSPEC_INSTALL:-1} != 0 ]] || return 0
-  if ! command -v apt-get >/dev/null; then
-    say "this system has no apt-get, so nothing is installed; docs/install.md lists what the build needs"
-    return 0
-  fi
-  local missing sudo=()
-  mapfile -t missing < <(missing_packages "$@")
-  ((${#missing[@]} > 0)) || return 0
-  say "installing the missing packages: ${missing[*]}"
-  if ((EUID != 0)); then
-    sudo=(sudo)
-    if ! command -v sudo >/dev/null || ! { sudo -n true 2>/dev/null || sudo -v; }; then
-      fail "that takes root or sudo. Ask an administrator to run" \
-        "'apt-get install --no-install-recommends ${missing[*]}'," \
-        "or set GRAINSPEC_INSTALL=0 if you have these libraries from elsewhere"
-    fi
-  fi
-  local apt=("${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
-  "${apt[@]}" update || say "apt-get update failed; trying with the package lists at hand"
-  "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >/dev/null ||
-    fail "apt-get could not install them; docs/install.md lists what the build needs"
-}
+# shellcheck source=jobscripts/packages.sh
+source "$scripts/packages.sh"
 
 # Configures $build with the given CMake options.
 # shellcheck disable=SC2120  # tests/run.sh gives some.
 configure() {
   local first_time=()
+  if conda_has_stack && [[ -f $build/CMakeCache.txt ]] && ! was_configured_with "$CONDA_PREFIX"; then
+    say "configuring afresh, since $build was set up for other libraries"
+    rm -rf -- "$build/CMakeCache.txt" "$build/CMakeFiles"
+  fi
   if [[ ! -f $build/CMakeCache.txt ]]; then
     if command -v ninja >/dev/null; then first_time+=(-G Ninja); fi
     if command -v ccache >/dev/null; then first_time+=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache); fi
@@ -103,15 +71,32 @@ set_up() {
   if [[ -z ${GRAINSPEC:-} ]] && in_checkout; then
     install_packages "${build_packages[@]}"
     configure
-    compile --target grainspec-cli
+    compile --target grainspec-cli man-page
   fi
   find_program
 }
 
-# Open MPI takes these settings from the environment, where other launchers ignore them.
+# Prints the path of the library, such as libmpi, that the program loads; nothing if it loads none.
+library_of_program() {
+  { ldd "$(command -v "$grainspec")" 2>/dev/null || true; } | sed -n "s/^\s*$1\.so\S* => \(.*\) (0x.*/\1/p"
+}
+
+# The first mpirun on PATH may be another MPI's, whose ranks would each run alone.
+launcher() {
+  local library
+  library=$(library_of_program libmpi)
+  if [[ -n $library && -x ${library%/*}/../bin/mpirun ]]; then
+    echo "${library%/*}/../bin/mpirun"
+  else
+    echo mpirun
+  fi
+}
+
+# Open MPI 4 and 5 take these settings from the environment, where other launchers ignore them.
 launch() {
-  local settings=(OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none)
+  local settings=(OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
+    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_hwloc_default_binding_policy=none)
   ((EUID != 0)) || settings+=(OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1)
   ((ranks <= cores)) || settings+=(OMPI_MCA_mpi_yield_when_idle=1)
-  env "${settings[@]}" "${GRAINSPEC_MPIEXEC:-mpirun}" -n "$ranks" "$grainspec" "$@"
+  env "${settings[@]}" "${GRAINSPEC_MPIEXEC:-$(launcher)}" -n "$ranks" "$grainspec" "$@"
 }

@@ -1,4 +1,8 @@
 # Finds the libraries that the grainspec library links: for its own build and, installed, for its users'.
+# An active conda environment that has the stack comes before the system, lest the two be mixed.
+if(DEFINED ENV{CONDA_PREFIX} AND EXISTS "$ENV{CONDA_PREFIX}/lib/pkgconfig/slepc.pc")
+  list(APPEND CMAKE_PREFIX_PATH "$ENV{CONDA_PREFIX}")
+endif()
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS CXX)
 find_package(PkgConfig REQUIRED)

@@ -5,7 +5,7 @@ set -euo pipefail
 source "$(dirname -- "${BASH_SOURCE[0]}")/../../jobscripts/setup.sh"
 
 mapfile -t missing < <(missing_packages slurmctld slurmd slurm-client munge)
-((${#missing[@]} > 0)) || exit 0
+((${#missing[@]} > 0)) && [[ ${GRAINSPEC_INSTALL:-1} != 0 ]] && command -v apt-get >/dev/null || exit 0
 
 # Debian's packages ask this program whether they may start a service. One that is there is the owner's.
 policy=/usr/sbin/policy-rc.d
@@ -14,7 +14,7 @@ if [[ ! -e $policy ]]; then
   printf '#!/bin/sh\nexit 101\n' >"$policy"
   chmod +x "$policy"
 fi
-install_packages "${missing[@]}"
+apt_install "${missing[@]}"
 if [[ -d /run/systemd/system ]]; then
   for package in "${missing[@]}"; do
     [[ $package == slurm-client ]] || systemctl --quiet disable "$package" || true

@@ -1,5 +1,6 @@
 """Runs build tools and scripts as a newcomer would, without the settings that CTest gives the tests."""
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -19,6 +20,10 @@ def run(*words, status=0, env=None, **options):
                           stdout=subprocess.PIPE, stderr=subprocess.STDOUT, **options)
     assert done.returncode == status, done.stdout
     return done.stdout
+
+
+def setting_of_build(name):
+    return re.search(rf"^{name}:\w+=(.*)", (BUILD / "CMakeCache.txt").read_text(), re.MULTILINE)[1]
 
 
 def options_of_build():

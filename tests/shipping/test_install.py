@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 from harness import SOURCE
-from shell import BUILD, PLAIN_USER, options_of_build, run
+from shell import BUILD, PLAIN_USER, options_of_build, run, setting_of_build
 
 
 @pytest.fixture(scope="module")
@@ -29,7 +29,6 @@ def prefix(outside):
     run("git", "clone", "--quiet", SOURCE.as_uri(), clone)
     run("cmake", "-S", clone, "-B", clone / "build", "-DGRAINSPEC_TESTS=OFF", *options_of_build())
     check_laptop_script(clone / "jobscripts", clone / "build/bin", outside / "first", GRAINSPEC_INSTALL=0)
-    run("cmake", "--build", clone / "build", env={"CCACHE_BASEDIR": clone})
     run("cmake", "--install", clone / "build", "--prefix", outside / "before")
     shutil.rmtree(clone)
     return (outside / "before").rename(outside / "moved here")
@@ -97,6 +96,8 @@ def test_bash_completes(prefix, line, expected):
 
 @pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="Debian's packaging tools are absent")
 def test_the_debian_package_declares_its_needs_and_works(outside):
+    if not setting_of_build("PETSC_CONF_HEADER").startswith("/usr/"):
+        pytest.skip("the build does not use Debian's libraries")
     run("cpack", "-B", outside / "package", cwd=BUILD)
     [package] = (outside / "package").glob("grainspec_*.deb")
     depends = run("dpkg-deb", "--field", package, "Depends")
