@@ -6,10 +6,20 @@
 # shellcheck source=jobscripts/slurm.sh
 source "$(dirname -- "${BASH_SOURCE[0]}")/slurm.sh" || exit
 
-part_options=()
+# The merge runs on the parts' account, and where they run. Their size and time are their own.
+part_options=() merge_options=()
 while [[ ${1:-} == -* ]]; do
-  part_options+=("$1")
-  shift
+  option=("$1")
+  case $1 in
+    -[ApqMD] | --account | --partition | --qos | --clusters | --chdir | --reservation)
+      option+=("${2:-}")
+      ;&
+    -[ApqMD]?* | --account=* | --partition=* | --qos=* | --clusters=* | --chdir=* | --reservation=*)
+      merge_options+=("${option[@]}")
+      ;;
+  esac
+  part_options+=("${option[@]}")
+  shift "${#option[@]}" || break
 done
 if (($# < 3)) || [[ ! "$1 $2" =~ ^[1-9][0-9]*\ [1-9][0-9]*$ || $3 == -* ]]; then
   usage >&2
@@ -24,5 +34,5 @@ submit() { sbatch --parsable "$@" | cut -d';' -f1; }
 
 array=$(submit --array="0-$((parts - 1))" "${part_options[@]}" "$scripts/part.sbatch" "$@")
 # With afterok, a part that only missed its tolerance would leave the merge waiting for ever.
-merge=$(submit --dependency="afterany:$array" "$scripts/merge.sbatch" "$parts" "$output")
+merge=$(submit --dependency="afterany:$array" "${merge_options[@]}" "$scripts/merge.sbatch" "$parts" "$output")
 echo "$array $merge"

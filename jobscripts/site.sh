@@ -12,8 +12,8 @@
 # The program, if it is not the one that was built or installed with these scripts:
 # export GRAINSPEC=$HOME/grainspec/bin/grainspec
 
-# How srun starts MPI. `srun --mpi=list` shows the choices.
-export SLURM_MPI_TYPE=${SLURM_MPI_TYPE:-pmix}
+# How srun starts MPI, if the site's default does not suit the MPI above. `srun --mpi=list` shows the choices.
+# export SLURM_MPI_TYPE=pmix
 
 # A job that has requeued itself this often gives up.
 export GRAINSPEC_MAX_RESTARTS=${GRAINSPEC_MAX_RESTARTS:-200}

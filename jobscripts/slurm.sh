@@ -11,12 +11,19 @@ source "$GRAINSPEC_JOBSCRIPTS/setup.sh"
 say() { printf '%(%F %T)T %s: %s\n' -1 "${SLURM_JOB_NAME:-${0##*/}}" "$*" >&2; }
 
 find_program
-export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 BLIS_NUM_THREADS=1
 nodes=${SLURM_JOB_NUM_NODES:-1}
 tasks=${SLURM_NTASKS:-$((nodes * ${SLURM_NTASKS_PER_NODE:-1}))}
 # shellcheck disable=SC2034  # Read by the jobs.
 tasks_per_node=$(((tasks + nodes - 1) / nodes))
 srun=(srun --kill-on-bad-exit=1 --cpus-per-task="${SLURM_CPUS_PER_TASK:-1}")
+
+# How srun starts MPI is the site's choice. Only where it has made none, and each task would run alone, is the
+# usual way of the program's MPI asked for.
+if [[ -z ${SLURM_MPI_TYPE:-} && $(scontrol show config 2>/dev/null) =~ MpiDefault\ *=\ *(none|\(null\)) ]]; then
+  if [[ -n $(library_of_program libopen-pal) ]]; then plugin=pmix; else plugin=pmi2; fi
+  [[ $(srun --mpi=list 2>&1) != *"$plugin"* ]] || srun+=(--mpi="$plugin")
+fi
 
 # Usage: part_file OUTPUT INDEX. Names the result of one task of a job array.
 part_file() { printf '%s.part-%s.h5\n' "${1%.h5}" "$2"; }
