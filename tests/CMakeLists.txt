@@ -74,7 +74,9 @@ if(NOT test_python)
 endif()
 add_library(failing-disk MODULE cli/failing_disk.cpp)
 target_link_libraries(failing-disk PRIVATE MPI::MPI_CXX)
+add_library(shared-disk MODULE cli/shared_disk.cpp)
 list(APPEND test_environment GRAINSPEC_BUILD=${PROJECT_BINARY_DIR}
+     GRAINSPEC_SHARED_DISK=$<TARGET_FILE:shared-disk>
      GRAINSPEC_FAILING_DISK=$<TARGET_FILE:failing-disk>)
 file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py shipping/test_*.py)
 foreach(script ${scripts})

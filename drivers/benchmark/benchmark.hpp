@@ -57,6 +57,8 @@ void inputs(const Settings& settings);
 void ranks(const Settings& settings);
 void memory(const Settings& settings);
 void checkpoints(const Settings& settings);
+void load(const Settings& settings);
+void ending(const Settings& settings);
 void exchanges(const Settings& settings);
 void against_fans(const Settings& settings);
 

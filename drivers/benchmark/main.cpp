@@ -60,9 +60,9 @@ MediumOptions voronoi(int dim, Index grains, Index side) {
 namespace {
 
 const std::vector<std::pair<std::string, void (*)(const Settings&)>> sections{
-    {"dense", against_dense},     {"fft", against_fft},     {"measures", all_measures},
-    {"inputs", inputs},           {"ranks", ranks},         {"memory", memory},
-    {"checkpoints", checkpoints}, {"exchanges", exchanges}, {"fans", against_fans}};
+    {"dense", against_dense}, {"fft", against_fft},     {"measures", all_measures},   {"inputs", inputs},
+    {"ranks", ranks},         {"memory", memory},       {"checkpoints", checkpoints}, {"load", load},
+    {"ending", ending},       {"exchanges", exchanges}, {"fans", against_fans}};
 
 std::vector<std::string> section_names() {
   std::vector<std::string> names(sections.size());
@@ -80,7 +80,7 @@ cli::Syntax syntax() {
          {"fans", "PATH", "a FANS 0.6.2 binary; without one, that section is skipped"},
          {"fft-plan", "estimate|measure", "how grainspec plans its transforms in the section fft"},
          {"launcher", "PATH", "Open MPI's launcher (default mpirun)"},
-         {"scratch", "FOLDER", "where to keep 2 GB of files for a while (default: the temporary folder)"},
+         {"scratch", "FOLDER", "where to keep 7 GB of files for a while (default: the temporary folder)"},
          {"quick", "", "tiny sizes: shows that the benchmark runs, and measures nothing of use"},
          {"exchange-worker", "SIDE", "be one rank of the section exchanges"},
          {"planes", "N", "the planes of that rank's lattice (default SIDE)"},

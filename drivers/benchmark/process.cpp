@@ -54,10 +54,16 @@ Process::~Process() {
   if (id_ > 0 && kill(id_, SIGTERM) == 0) waitpid(id_, nullptr, 0);
 }
 
-std::string Process::wait() {
+bool Process::is_running() const {
+  siginfo_t ended{};
+  return id_ > 0 && waitid(P_PID, id_, &ended, WEXITED | WNOHANG | WNOWAIT) == 0 && ended.si_pid == 0;
+}
+
+std::string Process::wait(int other_status) {
   constexpr std::size_t shown = 400;
   int status = 0;
-  const bool succeeded = waitpid(std::exchange(id_, 0), &status, 0) > 0 && status == 0;
+  const bool succeeded = waitpid(std::exchange(id_, 0), &status, 0) > 0 && WIFEXITED(status) &&
+                         (WEXITSTATUS(status) == 0 || WEXITSTATUS(status) == other_status);
   std::ifstream log(log_);
   std::string output(std::istreambuf_iterator<char>(log), {});
   if (!succeeded)

@@ -17,8 +17,9 @@ class Process {
   Process& operator=(const Process&) = delete;
   ~Process();
 
-  /// Returns its output. @throws Failure, with the end of that, unless it succeeded.
-  std::string wait();
+  /// Returns its output. @throws Failure, with the end of that, unless it succeeded or gave `other_status`.
+  std::string wait(int other_status = 0);
+  [[nodiscard]] bool is_running() const;
 
  private:
   Path log_;

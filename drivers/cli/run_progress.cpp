@@ -117,7 +117,9 @@ std::string plan_text(const Plan& plan) {
          "Method         " + method + "\n" +                                                           //
          "Groups         " + groups_text(plan) + "\n" +                                                //
          "Memory         " + format_bytes(plan.rank_bytes) + " a rank, beside the program itself\n" +  //
-         "File size      about " + format_bytes(plan.file_bytes) + ", and as much again while the job runs\n";
+         "File size      about " + format_bytes(plan.file_bytes) + "\n" +                              //
+         "Checkpoint     about " + format_bytes(plan.checkpoint_bytes) + " more while the job runs" +
+         (plan.save_bytes > 0 ? ", and " + format_bytes(plan.save_bytes) + " for saved recurrences\n" : "\n");
 }
 
 }  // namespace grainspec::cli

@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <new>
 
+#include "base/time_shares.hpp"
 #include "grainspec/base/hdf5.hpp"
 #include "grainspec/base/numbers.hpp"
 #include "grainspec/base/petsc_session.hpp"
@@ -88,6 +89,8 @@ std::optional<int> launcher_rank() {
 }
 
 void sum_over(MPI_Comm comm, std::span<double> values) {
+  if (size_of(comm) == 1) return;
+  const Timed timed(Activity::communication);
   MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_SUM, comm);
 }
 
@@ -97,6 +100,7 @@ double sum_over(MPI_Comm comm, double value) {
 }
 
 double max_over(MPI_Comm comm, double value) {
+  const Timed timed(Activity::communication);
   MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, comm);
   return value;
 }
@@ -104,6 +108,7 @@ double max_over(MPI_Comm comm, double value) {
 bool any_of(MPI_Comm comm, bool value) { return max_over(comm, value ? 1 : 0) > 0; }
 
 void broadcast(MPI_Comm comm, std::string& text, int root) {
+  const Timed timed(Activity::communication);
   auto length = static_cast<int>(text.size());
   MPI_Bcast(&length, 1, MPI_INT, root, comm);
   text.resize(length);
@@ -123,6 +128,7 @@ void collectively(MPI_Comm comm, const std::function<void()>& work) {
   } catch (const std::exception& error) {
     report = failure + std::string(error.what());
   }
+  const Timed timed(Activity::waiting);
   int first = report.empty() ? size_of(comm) : rank_of(comm);
   MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, comm);
   if (first == size_of(comm)) return;

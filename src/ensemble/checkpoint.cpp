@@ -21,6 +21,7 @@ constexpr const char* journal_prefix = "journal-";
 constexpr const char* fields_prefix = "fields-";
 constexpr const char* recurrence_prefix = "recurrence-";
 constexpr const char* pending_prefix = "pending-";
+constexpr const char* deal_prefix = "deal-";
 
 }  // namespace
 
@@ -41,6 +42,7 @@ Manifest Checkpoint::manifest() const {
 void Checkpoint::begin(const Manifest& manifest) const {
   if (mkdir(folder_.c_str(), 0777) != 0 && errno != EEXIST)
     throw Failure("cannot make " + folder_.string() + ": " + std::strerror(errno));
+  remove_deals();
   const File marker(folder_ / marker_name, O_WRONLY | O_CREAT);
   PendingFile pending(folder_ / manifest_name, folder_ / (std::string(pending_prefix) + manifest_name));
   writing(folder_ / manifest_name, [&] {
@@ -59,6 +61,7 @@ void Checkpoint::remove() const {
   for (const char* prefix :
        {manifest_name, marker_name, journal_prefix, fields_prefix, recurrence_prefix, pending_prefix})
     for (const Path& file : files(prefix)) std::filesystem::remove(file);
+  remove_deals();
   rmdir(folder_.c_str());
 }
 
@@ -86,6 +89,14 @@ Path Checkpoint::recurrence(Index realization, int slot, int rank) const {
 IndexSet Checkpoint::with_recurrence() const { return indices(recurrence_prefix); }
 
 Path Checkpoint::pending_result() const { return folder_ / (std::string(pending_prefix) + "result.h5"); }
+
+Path Checkpoint::pending_bookmark() const { return folder_ / (std::string(pending_prefix) + "bookmark"); }
+
+Path Checkpoint::deal(Index run) const { return folder_ / (deal_prefix + std::to_string(run)); }
+
+void Checkpoint::remove_deals() const {
+  for (const Path& folder : files(deal_prefix)) remove_all(folder);
+}
 
 std::vector<Path> Checkpoint::files(std::string_view prefix) const {
   std::vector<Path> found;

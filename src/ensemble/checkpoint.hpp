@@ -39,6 +39,11 @@ class Checkpoint {
   [[nodiscard]] IndexSet with_recurrence() const;
   /// Where the result file is written before it takes the output's name.
   [[nodiscard]] Path pending_result() const;
+  /// How far the copy of the fields into that is.
+  [[nodiscard]] Path pending_bookmark() const;
+  /// The folder of a run's Deal, which is of no use once the run is over.
+  [[nodiscard]] Path deal(Index run) const;
+  void remove_deals() const;
 
  private:
   [[nodiscard]] std::vector<Path> files(std::string_view prefix) const;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstring>
+#include <tuple>
 #include <utility>
 
 namespace grainspec {
@@ -34,7 +35,7 @@ std::uint32_t checksum_of(const Header& header) {
   return checksum(std::as_bytes(std::span(&header, 1)).first(offsetof(Header, own_checksum)));
 }
 
-std::optional<Header> read_header(const File& file, Index offset) {
+std::optional<Header> read_header(const HeldFile& file, Index offset) {
   Header header;
   if (!file.read_at(offset, std::as_writable_bytes(std::span(&header, 1))) ||
       header.own_checksum != checksum_of(header) || header.words <= 0)
@@ -98,10 +99,16 @@ void JournalWriter::sync() {
   if (!std::exchange(name_synced_, true)) sync_parent(path_);
 }
 
+void sort_by_index(std::deque<JournalEntry>& entries) {
+  std::sort(entries.begin(), entries.end(), [](const JournalEntry& a, const JournalEntry& b) {
+    return std::tie(a.index, a.journal, a.offset) < std::tie(b.index, b.journal, b.offset);
+  });
+}
+
 std::deque<JournalEntry> JournalReader::entries() {
   std::deque<JournalEntry> found;
   for (int journal = 0; journal < std::ssize(paths_); ++journal) {
-    const File& records = file(journal);
+    const HeldFile& records = file(journal);
     const Index size = records.size();
     for (Index offset = 0; const auto header = read_header(records, offset);) {
       if (header->words > (size - offset - header_bytes) / word_bytes) break;
@@ -109,13 +116,12 @@ std::deque<JournalEntry> JournalReader::entries() {
       offset += header_bytes + header->words * word_bytes;
     }
   }
-  std::sort(found.begin(), found.end(),
-            [](const JournalEntry& a, const JournalEntry& b) { return a.index < b.index; });
+  sort_by_index(found);
   return found;
 }
 
 std::optional<Record> JournalReader::read(const JournalEntry& entry) {
-  const File& records = file(entry.journal);
+  const HeldFile& records = file(entry.journal);
   const auto header = read_header(records, entry.offset);
   if (!header || header->words <= layout_.size()) return std::nullopt;
   words_.resize(header->words);
@@ -143,11 +149,8 @@ std::optional<Record> JournalReader::read(const JournalEntry& entry) {
   return record;
 }
 
-const File& JournalReader::file(int journal) {
-  constexpr std::size_t most_open = 256;  // Well below the usual limit of 1024 descriptors.
-  if (const auto found = open_.find(journal); found != open_.end()) return found->second;
-  if (open_.size() == most_open) open_.erase(std::prev(open_.end()));
-  return open_.try_emplace(journal, paths_[journal], O_RDONLY).first->second;
+const HeldFile& JournalReader::file(int journal) {
+  return open_.try_emplace(journal, paths_[journal]).first->second;
 }
 
 }  // namespace grainspec

@@ -4,8 +4,8 @@
 #include <map>
 #include <optional>
 
+#include "base/file_pieces.hpp"
 #include "ensemble/record.hpp"
-#include "grainspec/base/files.hpp"
 
 /// A journal is the checksummed records of one group in one run, one after another. See docs/files.md.
 namespace grainspec {
@@ -34,7 +34,10 @@ struct JournalEntry {
   bool has_atoms = false;
 };
 
-/// Reads the records of many journals in any order.
+/// Entries of one index are ordered by their place.
+void sort_by_index(std::deque<JournalEntry>& entries);
+
+/// Reads the records of any number of journals in any order, and opens each once.
 class JournalReader {
  public:
   JournalReader(std::vector<Path> paths, Layout layout)
@@ -44,13 +47,14 @@ class JournalReader {
   [[nodiscard]] std::deque<JournalEntry> entries();
   /// Nothing if the record fails its checksum.
   [[nodiscard]] std::optional<Record> read(const JournalEntry& entry);
+  [[nodiscard]] const Path& path(const JournalEntry& entry) const { return paths_[entry.journal]; }
 
  private:
-  const File& file(int journal);
+  const HeldFile& file(int journal);
 
   std::vector<Path> paths_;
   Layout layout_;
-  std::map<int, File> open_;
+  std::map<int, HeldFile> open_;
   std::vector<double> words_;
 };
 

@@ -4,6 +4,8 @@
 #include <chrono>
 #include <thread>
 
+#include "base/time_shares.hpp"
+
 namespace grainspec {
 namespace {
 
@@ -11,6 +13,7 @@ namespace {
 /// short.
 void sleep_until(const std::function<bool()>& done) {
   using namespace std::chrono_literals;
+  const Timed timed(Activity::waiting);
   for (auto nap = 20us; !done(); nap = std::min(nap + nap / 8, 2000us)) std::this_thread::sleep_for(nap);
 }
 
@@ -41,10 +44,10 @@ void Rounds::rest(const std::function<Tally()>& own) {
   });
 }
 
-void on_first_rank(MPI_Comm comm, const std::function<void()>& work) {
+void on_some_ranks(MPI_Comm comm, bool takes_part, const std::function<void()>& work) {
   std::exception_ptr error;
   try {
-    if (rank_of(comm) == 0) work();
+    if (takes_part) work();
   } catch (...) {
     error = std::current_exception();
   }

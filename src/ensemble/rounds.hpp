@@ -31,7 +31,12 @@ class Rounds {
   Tally total_;
 };
 
-/// Collective. Rank 0 does `work` while the others sleep. Errors are shared as by collectively().
-void on_first_rank(MPI_Comm comm, const std::function<void()>& work);
+/// Collective. The ranks that take part do `work`, and all sleep until the last has. Errors are shared as by
+/// collectively().
+void on_some_ranks(MPI_Comm comm, bool takes_part, const std::function<void()>& work);
+
+inline void on_first_rank(MPI_Comm comm, const std::function<void()>& work) {
+  on_some_ranks(comm, rank_of(comm) == 0, work);
+}
 
 }  // namespace grainspec

@@ -41,13 +41,13 @@ Part result_part(const Path& path) {
   return part;
 }
 
+/// @param open Gives the reader to which the entries belong.
 Part journal_part(const Checkpoint& checkpoint, const Description& description,
-                  const std::vector<Path>& journals, std::deque<JournalEntry> entries,
-                  Statistics statistics) {
+                  std::deque<JournalEntry> entries,
+                  const std::function<std::shared_ptr<JournalReader>()>& open) {
   Part part;
   part.name = checkpoint.folder();
   part.description = description;
-  part.statistics = std::move(statistics);
   for (const JournalEntry& entry : entries) {
     part.indices.append({entry.index, entry.index + 1});
     if (entry.has_atoms) part.with_atoms.append({entry.index, entry.index + 1});
@@ -58,12 +58,11 @@ Part journal_part(const Checkpoint& checkpoint, const Description& description,
     part.fields.merge(reading(file, [&file] { return stored_fields(file); }));
   }
   const auto shared = std::make_shared<const std::deque<JournalEntry>>(std::move(entries));
-  part.open = [journals, layout = Layout(description), shared]() -> Part::Reader {
-    return [reader = std::make_shared<JournalReader>(journals, layout), shared, journals](Index position,
-                                                                                          bool with_atoms) {
+  part.open = [open, shared]() -> Part::Reader {
+    return [reader = open(), shared](Index position, bool with_atoms) {
       const JournalEntry& entry = (*shared)[position];
       std::optional<Record> record = reader->read(entry);
-      if (!record) throw Failure(journals[entry.journal].string() + " changed after it was written");
+      if (!record) throw Failure(reader->path(entry).string() + " changed after it was written");
       if (!with_atoms) record->measures.clear();
       return std::move(*record);
     };
@@ -75,19 +74,18 @@ Part journal_part(const Checkpoint& checkpoint, const Description& description,
 Part checkpoint_part(const Checkpoint& checkpoint, const Description& description, const IndexSet& known) {
   const Layout layout(description);
   const std::vector<Path> journals = checkpoint.journals();
-  JournalReader reader(journals, layout);
-  std::deque<JournalEntry> entries = reader.entries();
-  Statistics statistics(layout.size());
-  for (const JournalEntry entry : entries) {
-    const Index taken = statistics.count();
-    if (known.contains(entry.index) || (taken > 0 && entries[taken - 1].index == entry.index)) continue;
-    const std::optional<Record> record = reader.read(entry);
-    if (!record) continue;
-    statistics.add(record->sample);
-    entries[taken] = entry;
+  std::deque<JournalEntry> entries;
+  for (int journal = 0; journal < std::ssize(journals); ++journal) {
+    JournalReader reader({journals[journal]}, layout);
+    for (const JournalEntry& entry : reader.entries())
+      if (!known.contains(entry.index) && reader.read(entry))
+        entries.push_back({entry.index, entry.offset, journal, entry.has_atoms});
   }
-  entries.resize(statistics.count());
-  return journal_part(checkpoint, description, journals, std::move(entries), std::move(statistics));
+  sort_by_index(entries);
+  const auto same_index = [](const JournalEntry& a, const JournalEntry& b) { return a.index == b.index; };
+  entries.erase(std::unique(entries.begin(), entries.end(), same_index), entries.end());
+  return journal_part(checkpoint, description, std::move(entries),
+                      [journals, layout] { return std::make_shared<JournalReader>(journals, layout); });
 }
 
 IndexSet united(const Parts& parts, IndexSet Part::*member) {
@@ -125,13 +123,15 @@ Parts parts_of(const Path& output) {
   return parts;
 }
 
-Part part_of_run(const Checkpoint& checkpoint, const Manifest& manifest, int groups, Statistics statistics) {
+Part part_of_run(const Checkpoint& checkpoint, const Manifest& manifest, int groups, Index records) {
   std::vector<Path> journals(groups);
   for (int group = 0; group < groups; ++group) journals[group] = checkpoint.journal(manifest.run, group);
-  std::deque<JournalEntry> entries = JournalReader(journals, Layout(manifest.description)).entries();
-  if (std::ssize(entries) != statistics.count())
+  const auto reader = std::make_shared<JournalReader>(journals, Layout(manifest.description));
+  std::deque<JournalEntry> entries = reader->entries();
+  if (std::ssize(entries) != records)
     throw Failure("records are missing from " + checkpoint.folder().string());
-  return journal_part(checkpoint, manifest.description, journals, std::move(entries), std::move(statistics));
+  return journal_part(checkpoint, manifest.description, std::move(entries),
+                      [reader] { return std::shared_ptr(reader); });
 }
 
 void require_joinable(const Parts& parts) {
@@ -160,12 +160,6 @@ IndexSet leading_with_atoms(const Parts& parts) {
   return all - IndexSet(without[0], all.ranges().back().end);
 }
 
-Statistics statistics_of(const Parts& parts) {
-  Statistics statistics(parts.at(0).statistics.means().size());
-  for (const Part& part : parts) statistics.merge(part.statistics);
-  return statistics;
-}
-
 std::map<Index, StoredFields> fields_of(const Parts& parts) {
   std::map<Index, StoredFields> fields;
   const IndexSet finished = indices_of(parts);
@@ -175,8 +169,10 @@ std::map<Index, StoredFields> fields_of(const Parts& parts) {
   return fields;
 }
 
-void for_each_record(const Parts& parts, const IndexSet& with_atoms,
-                     const std::function<void(const Record&)>& visit) {
+Statistics for_each_record(const Parts& parts, const IndexSet& with_atoms,
+                           const std::function<void(const Record&)>& visit) {
+  Statistics statistics(Layout(parts.at(0).description).size());
+  for (const Part& part : parts) statistics.merge(part.statistics);
   std::vector<Part::Reader> readers(parts.size());
   std::vector<Index> positions(parts.size());
   const std::map<Index, StoredFields> fields = fields_of(parts);
@@ -186,10 +182,12 @@ void for_each_record(const Parts& parts, const IndexSet& with_atoms,
       Record record = readers[part](positions[part]++, with_atoms.contains(index));
       if (const auto stored = fields.find(index); stored != fields.end())
         record.row.converged &= stored->second.residual <= parts[part].description.tolerance();
+      if (!record.sample.empty()) statistics.add(record.sample);
       visit(record);
     }
     if (positions[part] == parts[part].indices.size()) readers[part] = nullptr;
   }
+  return statistics;
 }
 
 }  // namespace grainspec

@@ -20,7 +20,7 @@ struct Part {
   Description description;
   IndexSet indices;
   IndexSet with_atoms;
-  Statistics statistics;
+  Statistics statistics;  ///< Of a result file, whose records have no samples.
   std::map<Index, StoredFields> fields;
   std::function<Reader()> open;  ///< No file is open before this, so there may be thousands of parts.
 };
@@ -32,10 +32,10 @@ using Parts = std::vector<Part>;
 /// @throws InputError if there is neither, or one cannot be read.
 [[nodiscard]] Parts parts_of(const Path& output);
 
-/// The journals that a run has just written, whose statistics it knows.
-/// @throws Failure unless they hold as many records as those count.
+/// The journals that a run has just written. They stay open, so that each is opened once.
+/// @throws Failure unless they hold so many records.
 [[nodiscard]] Part part_of_run(const Checkpoint& checkpoint, const Manifest& manifest, int groups,
-                               Statistics statistics);
+                               Index records);
 
 /// @throws InputError unless the parts are of one ensemble, and no two hold the same realization.
 void require_joinable(const Parts& parts);
@@ -43,13 +43,13 @@ void require_joinable(const Parts& parts);
 [[nodiscard]] IndexSet indices_of(const Parts& parts);
 /// Those whose atoms a result file can hold: all before the first that has none.
 [[nodiscard]] IndexSet leading_with_atoms(const Parts& parts);
-[[nodiscard]] Statistics statistics_of(const Parts& parts);
 /// Where two parts have the fields of one realization, the later part's.
 [[nodiscard]] std::map<Index, StoredFields> fields_of(const Parts& parts);
 
 /// Visits the realizations by ascending index. Fields that were added after a record count in its
-/// `converged`.
-void for_each_record(const Parts& parts, const IndexSet& with_atoms,
-                     const std::function<void(const Record&)>& visit);
+/// `converged`. Returns the statistics of them all, summed in that order too, so that their last bits do not
+/// depend on which journal holds what.
+Statistics for_each_record(const Parts& parts, const IndexSet& with_atoms,
+                           const std::function<void(const Record&)>& visit);
 
 }  // namespace grainspec

@@ -1,114 +1,17 @@
 #include "io/result_writer.hpp"
 
+#include <fcntl.h>
+
+#include <cstddef>
+#include <utility>
+
+#include "base/file_pieces.hpp"
+#include "io/result_datasets.hpp"
 #include "io/result_format.hpp"
-#include "io/streams.hpp"
 #include "io/xdmf.hpp"
 
 namespace grainspec {
 namespace {
-
-class RowsWriter {
- public:
-  RowsWriter(hid_t file, int dim) : group_(h5::create_group(file, "realizations")), dim_(dim) {}
-
-  void add(const Row& row) {
-    index_.add(row.index);
-    for (int i = 0; i < dim_; ++i)
-      for (int j = 0; j < dim_; ++j) {
-        sigma_.add(row.sigma(i, j));
-        rho_.add(row.rho(i, j));
-      }
-    error_bound_.add(row.error_bound);
-    steps_.add(row.steps);
-    exact_.add(row.exact ? 1 : 0);
-    converged_.add(row.converged ? 1 : 0);
-  }
-
-  void finish() {
-    const auto finish_each = [](auto&... writers) { (writers.finish(), ...); };
-    finish_each(index_, sigma_, rho_, error_bound_, steps_, exact_, converged_);
-  }
-
- private:
-  h5::Handle group_;
-  int dim_;
-  RowWriter<Index> index_{group_, "index"};
-  RowWriter<Complex> sigma_{group_, "sigma", h5::Shape(2, dim_)};
-  RowWriter<Complex> rho_{group_, "rho", h5::Shape(2, dim_)};
-  RowWriter<double> error_bound_{group_, "error_bound"};
-  RowWriter<std::int32_t> steps_{group_, "steps"};
-  RowWriter<std::uint8_t> exact_{group_, "exact"};
-  RowWriter<std::uint8_t> converged_{group_, "converged"};
-};
-
-class AtomsWriter {
- public:
-  AtomsWriter(hid_t file, MeasureKind kind, int dim)
-      : group_(h5::create_group(file, group_of(kind) + "atoms")),
-        amplitudes_(group_, "amplitudes", h5::Shape(1, dim)) {
-    offsets_.add(0);
-  }
-
-  void add(const Measure& measure) {
-    for (const Atom& atom : measure.atoms) {
-      lambda_.add(atom.lambda);
-      for (int k = 0; k < measure.dim; ++k) amplitudes_.add(atom.amplitude[k]);
-    }
-    offsets_.add(count_ += std::ssize(measure.atoms));
-  }
-
-  void finish() {
-    lambda_.finish();
-    amplitudes_.finish();
-    offsets_.finish();
-  }
-
- private:
-  h5::Handle group_;
-  RowWriter<double> amplitudes_;
-  RowWriter<double> lambda_{group_, "lambda"};
-  RowWriter<Index> offsets_{group_, "offsets"};
-  Index count_ = 0;
-};
-
-/// Returns how many missed the tolerance.
-Index write_realizations(hid_t file, const Parts& parts, const IndexSet& kept, const Layout& layout) {
-  RowsWriter rows(file, layout.dim);
-  std::vector<AtomsWriter> atoms;
-  atoms.reserve(layout.measures.size());
-  for (const MeasureKind kind : layout.measures) atoms.emplace_back(file, kind, layout.dim);
-  Index unconverged = 0;
-  for_each_record(parts, kept, [&](const Record& record) {
-    rows.add(record.row);
-    if (!record.row.converged) ++unconverged;
-    for (std::size_t m = 0; m < record.measures.size(); ++m) atoms[m].add(record.measures[m]);
-  });
-  rows.finish();
-  for (AtomsWriter& writer : atoms) writer.finish();
-  return unconverged;
-}
-
-void write_statistics(hid_t file, const Statistics& statistics, const Layout& layout) {
-  const auto write = [&](const char* suffix, const std::vector<double>& sample) {
-    for (const MeanDataset& mean : mean_datasets(layout)) {
-      h5::Handle dataset = h5::create_dataset(file, mean.name + suffix, mean.type(), mean.shape);
-      h5::write_rows(dataset, mean.type(), 0, &sample[mean.start], mean.values());
-      dataset.close();
-    }
-  };
-  write("", statistics.means());
-  write("_stderr", statistics.standard_errors());
-}
-
-void write_edges(hid_t file, const Layout& layout) {
-  if (layout.bins == 0) return;
-  for (const MeasureKind kind : layout.measures) {
-    RowWriter<double> edges(file, group_of(kind) + "edges");
-    for (Index k = 0; k <= layout.bins; ++k)
-      edges.add(static_cast<double>(k) / static_cast<double>(layout.bins));
-    edges.finish();
-  }
-}
 
 void warn_of_dropped_atoms(const Parts& parts, const IndexSet& kept, const Notify& warn) {
   IndexSet dropped;
@@ -128,39 +31,131 @@ void warn_of_mixed_directions(const std::map<Index, StoredFields>& fields, const
        fields.begin()->second.direction + ", as the first are; each states its direction");
 }
 
+template <class Mark>
+std::uint32_t own_checksum(const Mark& mark) {
+  return checksum(std::as_bytes(std::span(&mark, 1)).first(offsetof(Mark, own)));
+}
+
 }  // namespace
 
-Index write_result(const Parts& parts, ResultTarget target, const Notify& warn) {
-  const Layout layout(target.description);
+Description description_of_file(Description description, const Parts& parts) {
   const IndexSet indices = indices_of(parts);
-  const IndexSet kept = leading_with_atoms(parts);
+  const Index kept = leading_with_atoms(parts).size();
   const std::map<Index, StoredFields> fields = fields_of(parts);
-  warn_of_dropped_atoms(parts, kept, warn);
-  warn_of_mixed_directions(fields, warn);
-
-  Attributes& parameters = target.description.parameters;
-  parameters["output"] = target.output.string();
+  Attributes& parameters = description.parameters;
   parameters["first"] = indices[0];
   parameters["realizations"] = indices.size();
-  parameters["keep-atoms"] = kept.size() == indices.size() ? Attribute("all") : Attribute(kept.size());
+  parameters["keep-atoms"] = kept == indices.size() ? Attribute("all") : Attribute(kept);
   parameters["fields"] = static_cast<Index>(fields.size());
   if (!fields.empty()) parameters["field-direction"] = fields.begin()->second.direction;
+  return description;
+}
 
-  PendingFile pending(target.output, target.temporary);
-  Index unconverged = 0;
-  writing(target.output, [&] {
-    h5::Handle file = h5::create_file(pending.temporary());
-    unconverged = write_realizations(file, parts, kept, layout);
-    write_statistics(file, statistics_of(parts), layout);
-    write_edges(file, layout);
-    for (const auto& [index, stored] : fields) copy_fields(stored.file, index, file);
-    if (target.last_words) target.description.origin.merge(target.last_words());
-    write_description(file, result_format, target.description);
+ResultWriter::ResultWriter(const Parts& parts, ResultTarget target, Notify warn)
+    : parts_(parts), target_(std::move(target)), warn_(std::move(warn)) {
+  warn_of_dropped_atoms(parts_, kept_, warn_);
+  warn_of_mixed_directions(fields_, warn_);
+}
+
+ResultWriter::~ResultWriter() {
+  std::error_code ignored;
+  if (!bookmark_) remove(target_.temporary, ignored);
+}
+
+bool ResultWriter::begin(const std::function<bool()>& must_stop) {
+  if (take_up_earlier_file()) return true;
+  forget_bookmark();
+  std::optional<Index> unconverged;
+  writing(target_.output, [&] {
+    h5::Handle file = h5::create_file(target_.temporary);
+    unconverged = write_datasets(file, parts_, kept_, Layout(target_.description), must_stop);
+    for (auto entry = fields_.begin(); unconverged && entry != fields_.end(); ++entry) {
+      copy_.add(entry->second.file, entry->first, file);
+      if (must_stop && must_stop()) unconverged.reset();
+    }
+    file.close();
+    if (!unconverged || copy_.bytes() == 0) return;
+    File laid_out(target_.temporary, O_WRONLY);
+    laid_out.reserve();
+    laid_out.sync();
+  });
+  mark_ = {.unconverged = unconverged.value_or(0), .content = content_checksum()};
+  if (unconverged && copy_.bytes() > 0) note_copied(0);
+  return unconverged.has_value();
+}
+
+/// The bookmark is not synced: an older one only repeats some of the copy, and a torn one all of it.
+void ResultWriter::note_copied(Index bytes) {
+  mark_.copied = bytes;
+  mark_.own = own_checksum(mark_);
+  if (target_.bookmark.empty()) return;
+  write_at(bookmark_ ? *bookmark_ : bookmark_.emplace(target_.bookmark, O_WRONLY | O_CREAT), 0,
+           std::as_bytes(std::span(&mark_, 1)));
+}
+
+Index ResultWriter::finish(Attributes origin) {
+  forget_bookmark();  // A kill while HDF5 has the file open may leave it broken.
+  Description description = description_of_file(target_.description, parts_);
+  description.parameters["output"] = target_.output.string();
+  description.origin.merge(origin);
+  writing(target_.output, [&] {
+    h5::Handle file = h5::open_for_filling(target_.temporary, 1);
+    write_description(file, result_format, description);
     file.close();
   });
-  pending.commit();
-  update_xdmf(target.output, target.description.lattice(), warn);
-  return unconverged;
+  rename_durably(target_.temporary, target_.output);
+  update_xdmf(target_.output, description.lattice(), warn_);
+  return mark_.unconverged;
+}
+
+/// Within one ensemble, the indices decide the rows. Fields that were solved again differ in their residual.
+std::uint32_t ResultWriter::content_checksum() const {
+  std::uint32_t sum = 0;
+  const auto add = [&sum](auto values) { sum = checksum(std::as_bytes(values), sum); };
+  add(std::span(indices_.ranges()));
+  add(std::span(kept_.ranges()));
+  for (const auto& [index, stored] : fields_) {
+    add(std::span(&index, 1));
+    add(std::span(stored.direction));
+    add(std::span(&stored.residual, 1));
+  }
+  return sum;
+}
+
+bool ResultWriter::take_up_earlier_file() {
+  if (target_.bookmark.empty() || !exists(target_.bookmark)) return false;
+  try {
+    Mark mark;
+    if (!File(target_.bookmark, O_RDONLY).read_at(0, std::as_writable_bytes(std::span(&mark, 1))) ||
+        mark.own != own_checksum(mark) || mark.content != content_checksum())
+      return false;
+    const h5::Handle file = h5::open_file(target_.temporary);
+    if (h5::exists(file, "parameters")) return false;  // Release 1.0 has written it since.
+    FieldCopy copy;
+    for (const auto& [index, stored] : fields_) copy.add(stored.file, index, file);
+    copy_ = std::move(copy);
+    mark_ = mark;
+  } catch (const std::runtime_error&) {
+    return false;
+  }
+  note_copied(mark_.copied);
+  return true;
+}
+
+void ResultWriter::forget_bookmark() {
+  bookmark_.reset();
+  if (!target_.bookmark.empty() && remove(target_.bookmark)) sync_parent(target_.bookmark);
+}
+
+void write_result(const Parts& parts, ResultTarget target, const Notify& warn) {
+  const Path output = target.output, temporary = target.temporary;
+  ResultWriter writer(parts, std::move(target), warn);
+  static_cast<void>(writer.begin({}));
+  writing(output, [&] {
+    File result(temporary, O_WRONLY);
+    writer.copy().copy(0, writer.copy().bytes(), result);
+  });
+  writer.finish({});
 }
 
 }  // namespace grainspec

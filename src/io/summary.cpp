@@ -33,7 +33,7 @@ Means means_of(const Statistics& statistics, const Description& description) {
 void add_rows(Summary& summary, const Parts& parts) {
   IndexSet unconverged;
   std::optional<int> fewest_steps;
-  for_each_record(parts, {}, [&](const Record& record) {
+  const Statistics statistics = for_each_record(parts, {}, [&](const Record& record) {
     const Row& row = record.row;
     if (!row.converged) unconverged.append({row.index, row.index + 1});
     summary.error_bound = std::max(summary.error_bound, row.error_bound);
@@ -43,6 +43,7 @@ void add_rows(Summary& summary, const Parts& parts) {
   summary.fewest_steps = fewest_steps.value_or(0);
   summary.unconverged = unconverged.size();
   summary.unconverged_indices = unconverged.text();
+  if (statistics.count() > 0) summary.means = means_of(statistics, summary.description);
 }
 
 Summary read_summary(const Path& output) {
@@ -63,7 +64,6 @@ Summary read_summary(const Path& output) {
   summary.kept = leading_with_atoms(parts).size();
   for (const auto& entry : fields_of(parts)) summary.fields.push_back(entry.first);
   add_rows(summary, parts);
-  if (!finished.empty()) summary.means = means_of(statistics_of(parts), summary.description);
   return summary;
 }
 

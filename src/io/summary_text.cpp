@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "base/time_shares.hpp"
 #include "grainspec/base/numbers.hpp"
 #include "grainspec/io/summary.hpp"
 #include "grainspec/options/table.hpp"
@@ -66,6 +67,17 @@ std::string accuracy_text(const Summary& summary) {
          format_number(summary.error_bound, error_digits) + " and rounding" + of_rounding;
 }
 
+/// Empty if the file does not say.
+std::string time_text(const Attributes& origin) {
+  std::string text;
+  for (const ActivityNames& activity : activities)
+    if (const auto share = origin.find(activity.attribute);
+        share != origin.end() && std::holds_alternative<double>(share->second))
+      text += (text.empty() ? "" : ", ") + std::string(activity.words) + " " +
+              std::to_string(std::lround(100 * std::get<double>(share->second))) + " %";
+  return text;
+}
+
 /// The value of `name`, or nothing, which `attributes` then holds no more.
 std::string take_value(Attributes& attributes, const std::string& name) {
   const auto entry = attributes.extract(name);
@@ -114,6 +126,8 @@ Table overview(const Summary& summary) {
   table.push_back({"Stored", "atoms of " + std::to_string(summary.kept) + " and fields of " +
                                  std::to_string(summary.fields.size()) + " realizations"});
   table.push_back({"Accuracy", accuracy_text(summary)});
+  if (const std::string time = time_text(summary.description.origin); !time.empty())
+    table.push_back({"Time", time});
   if (summary.unconverged > 0)
     table.push_back({"NOT CONVERGED", std::to_string(summary.unconverged) + " missed the tolerance (index " +
                                           summary.unconverged_indices + "), and the means include them"});

@@ -63,8 +63,9 @@ bool describes(const Path& xdmf, const std::string& file_name) {
 }  // namespace
 
 Path xdmf_path(const Path& result) {
-  return result.extension() == ".xdmf" ? with_suffix(result, ".xdmf")
-                                       : Path(result).replace_extension(".xdmf");
+  const Path extension = result.extension();
+  const bool is_usual = extension == ".h5" || extension == ".hdf5" || extension == ".hdf";
+  return is_usual ? Path(result).replace_extension(".xdmf") : with_suffix(result, ".xdmf");
 }
 
 void update_xdmf(const Path& result, const Lattice& lattice, const Notify& warn) {

@@ -6,7 +6,7 @@
 
 namespace grainspec {
 
-/// F.xdmf for F.h5.
+/// F.xdmf for F.h5, F.hdf5 and F.hdf. Any other name is kept whole: run.1 and run.2 must not share one.
 [[nodiscard]] Path xdmf_path(const Path& result);
 
 /// Describes the fields of a result file for ParaView, one realization a time step. If the file has none,

@@ -1,6 +1,7 @@
 #include "job/group_solver.hpp"
 
-#include "io/field_file.hpp"
+#include "base/time_shares.hpp"
+#include "io/field_writer.hpp"
 
 namespace grainspec {
 
@@ -14,13 +15,16 @@ GroupSolver::GroupSolver(const JobOptions& options, const Plan& plan, Layout lay
       group_(comm, number_),
       slab_(slab_of(plan.lattice, rank_of(group_.get()), plan.group_size)) {}
 
-void GroupSolver::check_medium(Index realization) { static_cast<void>(source_.realize(realization, slab_)); }
+void GroupSolver::make_medium(Index realization) {
+  const Timed timed(Activity::medium);
+  realization_ = realization;
+  medium_ = &source_.realize(realization, slab_);
+}
 
 void GroupSolver::set_up() { solver_.emplace(plan_.lattice, options_.material, plan_.solver, comm()); }
 
 void GroupSolver::begin(Index realization) {
-  realization_ = realization;
-  medium_ = &source_.realize(realization, slab_);
+  make_medium(realization);
   const bool with_fields = realization - options_.medium.first < options_.fields;
   solver_->begin(*medium_, with_fields ? std::optional(options_.field_direction) : std::nullopt);
 }
@@ -28,6 +32,7 @@ void GroupSolver::begin(Index realization) {
 std::optional<Record> GroupSolver::finish(const Path& field_file) {
   Solution solution = solver_->finish();
   if (solution.fields) {
+    const Timed timed(Activity::medium);
     const SiteLabels labels = source_.labels(realization_, slab_);
     write_field_file(field_file, realization_,
                      {*medium_, *solution.fields, source_.has_grains() ? &labels.grain : nullptr,

@@ -18,8 +18,8 @@ class GroupSolver {
   [[nodiscard]] bool leads() const { return rank_of(comm()) == 0; }
   [[nodiscard]] bool has_work() const { return number_ < plan_.groups; }
 
-  /// Makes a medium, so that a fault in its file shows before anything is written. It does not communicate.
-  void check_medium(Index realization);
+  /// It does not communicate, so a fault in a file can be found and shared before anything is written.
+  void make_medium(Index realization);
 
   // The rest is collective over the group.
 

@@ -1,11 +1,11 @@
 #include "grainspec/job/job.hpp"
 
-#include <algorithm>
 #include <thread>
 
+#include "base/time_shares.hpp"
+#include "ensemble/deal.hpp"
 #include "grainspec/base/memory.hpp"
-#include "io/result_writer.hpp"
-#include "job/preparation.hpp"
+#include "job/ending.hpp"
 #include "job/worker.hpp"
 
 namespace grainspec {
@@ -14,21 +14,25 @@ namespace {
 class Job {
  public:
   Job(const JobOptions& options, MPI_Comm comm, const JobHooks& hooks)
-      : comm_(comm), hooks_(hooks), prepared_(options, comm, true) {}
+      : comm_(comm), hooks_(hooks), prepared_(options, comm, true, hooks.notify) {}
 
   JobOutcome run() {
     Worker worker(prepared_, hooks_, comm_);
     collectively(comm_, [&worker] { worker.check_medium(); });
     set_up(worker);
-    prepared_.announce(hooks_.notify);
+    prepared_.announce();
     if (is_first_ && hooks_.planned) hooks_.planned(plan_);
-    if (prepared_.is_complete()) return outcome([this] { return count_unconverged(); });
+    if (prepared_.is_complete()) return earlier_outcome();
 
     on_first_rank(comm_, [this] {
+      const Timed timed(Activity::io);
       if (manifest_.run == 0) checkpoint_.remove();
       checkpoint_.begin(manifest_);
+      Deal::begin(checkpoint_.deal(manifest_.run), plan_.to_solve, plan_.groups);
     });
     abort_on_failure(true, [&worker] { worker.work(); });
+    // Once all are past this, every journal is closed, and so can be read from another node.
+    on_first_rank(comm_, [this] { checkpoint_.remove_deals(); });
     if (worker.solved() < plan_.to_solve) return JobOutcome::stopped;
     return finish(worker);
   }
@@ -69,52 +73,41 @@ class Job {
     });
   }
 
-  [[nodiscard]] Index count_unconverged() const {
-    Index count = 0;
-    for_each_record(earlier_, {}, [&count](const Record& record) { count += record.row.converged ? 0 : 1; });
-    return count;
-  }
-
-  /// @param last_step Runs on rank 0, and returns how many realizations missed the tolerance.
-  JobOutcome outcome(const std::function<Index()>& last_step) const {
-    Index unconverged = 0;
+  [[nodiscard]] JobOutcome earlier_outcome() {
+    bool missed = false;
     on_first_rank(comm_, [&] {
-      try {
-        unconverged = last_step();
-      } catch (const std::exception& error) {
-        throw Failure(with_advice(error));
-      }
+      for_each_record(prepared_.earlier(), {},
+                      [&missed](const Record& record) { missed |= !record.row.converged; });
     });
-    return any_of(comm_, unconverged > 0) ? JobOutcome::missed_tolerance : JobOutcome::finished;
+    return any_of(comm_, missed) ? JobOutcome::missed_tolerance : JobOutcome::finished;
   }
 
-  JobOutcome finish(Worker& worker) {
-    worker.statistics().reduce(comm_);
-    const double checkpoint_seconds = max_over(comm_, worker.checkpoint_seconds());
-    // Rank 0 has yet to write the result, and reads its own peak after that.
-    const double own_peak = is_first_ ? 0 : peak_memory();
-    const double largest_peak = max_over(comm_, own_peak);
-    const double summed_peaks = sum_over(comm_, own_peak);
-    const auto costs = [&]() -> Attributes {
-      const double peak = peak_memory();
-      return {{"ranks", Index{plan_.ranks}},
-              {"solved", plan_.to_solve},
-              {"solve_seconds", worker.solve_seconds()},
-              {"checkpoint_seconds", checkpoint_seconds},
-              {"peak_memory_max", std::max(largest_peak, peak)},
-              {"peak_memory_sum", summed_peaks + peak}};
-    };
-    return outcome([&] {
-      earlier_.push_back(part_of_run(checkpoint_, manifest_, plan_.groups, worker.statistics()));
-      const Index unconverged = write_result(
-          earlier_, {prepared_.options().output, checkpoint_.pending_result(), manifest_.description, costs},
-          hooks_.notify);
-      earlier_.clear();
-      checkpoint_.remove();
-      return unconverged;
-    });
+  JobOutcome finish(const Worker& worker) {
+    try {
+      const JobOutcome outcome = end_job(prepared_, hooks_, comm_, [&] { return costs(worker); });
+      if (outcome == JobOutcome::stopped) collectively(comm_, [&worker] { worker.sync_journal(); });
+      return outcome;
+    } catch (const SharedFailure& error) {
+      throw SharedFailure(with_advice(error));
+    } catch (const InputError& error) {
+      throw SharedFailure(with_advice(error));
+    }
   }
 
+  /// Collective.
+  [[nodiscard]] Attributes costs(const Worker& worker) const {
+    const double peak = peak_memory();
+    Attributes costs{{"ranks", Index{plan_.ranks}},
+                     {"solved", plan_.to_solve},
+                     {"solve_seconds", worker.solve_seconds()},
+                     {"checkpoint_seconds", max_over(comm_, worker.checkpoint_seconds())},
+                     {"peak_memory_max", max_over(comm_, peak)},
+                     {"peak_memory_sum", sum_over(comm_, peak)}};
+    costs.merge(shares_.over(comm_));
+    return costs;
+  }
+
+  TimeShares shares_;
   MPI_Comm comm_;
   const JobHooks& hooks_;
   bool is_first_ = rank_of(comm_) == 0;
@@ -122,14 +115,13 @@ class Job {
   const Plan& plan_ = prepared_.plan();
   const Checkpoint& checkpoint_ = prepared_.checkpoint();
   const Manifest& manifest_ = prepared_.manifest();
-  Parts& earlier_ = prepared_.earlier();
 };
 
 }  // namespace
 
 Plan plan_job(const JobOptions& options, MPI_Comm comm, const Notify& notify) {
-  const Preparation prepared(options, comm, false);
-  prepared.announce(notify);
+  const Preparation prepared(options, comm, false, notify);
+  prepared.announce();
   return prepared.plan();
 }
 

@@ -41,7 +41,7 @@ void merge_results(const MergeOptions& options, const Notify& warn) {
 
   Description description = parts[0].description;
   description.origin = {{"version", version()}, {"command", options.command}};
-  write_result(parts, {options.output, with_suffix(options.output, ".merging.tmp"), description, {}}, warn);
+  write_result(parts, {options.output, with_suffix(options.output, ".merging.tmp"), description}, warn);
   checkpoint.remove();
 }
 

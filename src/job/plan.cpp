@@ -5,29 +5,10 @@
 #include "grainspec/base/memory.hpp"
 #include "grainspec/base/mpi.hpp"
 #include "grainspec/base/numbers.hpp"
-#include "grainspec/spectral/exact.hpp"
+#include "job/disk_estimate.hpp"
 
 namespace grainspec {
 namespace {
-
-double file_bytes(const JobOptions& options, const Lattice& lattice) {
-  const SolverOptions& solver = options.solver;
-  const Index count = options.medium.realizations;
-  const double dim = lattice.dim;
-  double atoms = 0;
-  for (const MeasureKind kind : solver.measures) {
-    const auto rows = static_cast<double>(block_rows(lattice, kind));
-    atoms += solver.method == Method::exact ? rows : dim * solver.steps.value_or(0);
-  }
-  const double row = 4 * dim * dim + 3;
-  const double means = 2 * dim * dim * (solver.bins + 1.0 * stored_moments) * std::ssize(solver.measures);
-  const double stream = !solver.discretisation.has_curl() ? 0 : lattice.dim == 3 ? 6 : 2;
-  const double fields = static_cast<double>(lattice.sites()) * (5 * dim + 3 + stream);
-  constexpr double structure_bytes = 3e4;
-  const auto first = [count](Index wanted) { return static_cast<double>(std::min(count, wanted)); };
-  return structure_bytes + sizeof(double) * (means + first(count) * row + first(options.fields) * fields +
-                                             first(options.keep_atoms.value_or(count)) * atoms * (1 + dim));
-}
 
 class Planner {
  public:
@@ -168,15 +149,16 @@ Plan make_plan(const JobOptions& options, const MediumSource& source, const Work
                const Notify& remark) {
   const Planner planner(options, source, work, comm);
   const int size = planner.choose(remark);
-  return {.lattice = source.lattice(),
-          .solver = options.solver,
-          .finished = work.finished,
-          .to_solve = work.to_solve,
-          .ranks = size_of(comm),
-          .group_size = size,
-          .groups = planner.groups(size),
-          .rank_bytes = planner.rank_bytes(size),
-          .file_bytes = file_bytes(options, source.lattice())};
+  Plan plan{.lattice = source.lattice(),
+            .solver = options.solver,
+            .finished = work.finished,
+            .to_solve = work.to_solve,
+            .ranks = size_of(comm),
+            .group_size = size,
+            .groups = planner.groups(size),
+            .rank_bytes = planner.rank_bytes(size)};
+  estimate_disk(plan, options);
+  return plan;
 }
 
 }  // namespace grainspec

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/time_shares.hpp"
 #include "ensemble/rounds.hpp"
 #include "grainspec/base/memory.hpp"
 #include "grainspec/base/numbers.hpp"
@@ -12,26 +13,28 @@
 
 namespace grainspec {
 
-Preparation::Preparation(JobOptions options, MPI_Comm comm, bool writes)
-    : options_(std::move(options)), comm_(comm) {
+Preparation::Preparation(JobOptions options, MPI_Comm comm, bool writes, Notify notify)
+    : options_(std::move(options)), comm_(comm), notify_(std::move(notify)) {
   const int node_ranks = size_of(Communicator::node(comm_).get());
   collectively(comm_, [&] {
+    const Timed timed(Activity::medium);
     const MemorySharing sharing(node_ranks);
     read_inputs();
   });
   on_first_rank(comm_, [&] {
+    const Timed timed(Activity::io);
     if (writes || !options_.output.empty()) claim_output(writes);
     assign();
   });
   share_assignment();
   plan_ = make_plan(options_, *source_, workload_, comm_, remark_);
   manifest_.description.parameters["group-size"] = Index{plan_.group_size};
-  if (writes) warn_if_disk_is_short();
+  if (!options_.output.empty()) warn_if_disk_is_short();
 }
 
-void Preparation::announce(const Notify& notify) const {
-  if (!is_first_ || !notify) return;
-  for (const std::string& remark : remarks_) notify(remark);
+void Preparation::announce() const {
+  if (!is_first_ || !notify_) return;
+  for (const std::string& remark : remarks_) notify_(remark);
 }
 
 void Preparation::read_inputs() {
@@ -57,7 +60,7 @@ void Preparation::claim_output(bool writes) {
   require_writable(output, true);
   if (exists(checkpoint_.folder()) && !is_directory(checkpoint_.folder()))
     throw InputError("cannot make the folder " + checkpoint_.folder().string() + ": a file has its name");
-  if (writes) lock_.emplace(output, remark_);
+  if (writes) lock_.emplace(output, notify_);
   if (options_.if_exists == IfExists::refuse) {
     if (checkpoint_.exists())
       throw InputError(
@@ -123,9 +126,7 @@ void Preparation::warn_if_disk_is_short() {
   std::error_code unknown;
   const auto available =
       static_cast<double>(space(absolute(options_.output).parent_path(), unknown).available);
-  const double share_left =
-      static_cast<double>(plan_.to_solve) / static_cast<double>(options_.medium.realizations);
-  const double needed = plan_.file_bytes * (1 + share_left);
+  const double needed = plan_.file_bytes + plan_.checkpoint_bytes + plan_.save_bytes;
   if (needed > available)
     remark_("the checkpoint and the result will take about " + format_bytes(needed) + ", but the disk has " +
             format_bytes(available) + " free; `keep-atoms` and `fields` set their size");

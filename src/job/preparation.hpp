@@ -20,7 +20,7 @@ struct Assignment {
 class Preparation {
  public:
   /// Collective. Makes every refusal that needs no solver. With `writes`, takes the output's lock.
-  Preparation(JobOptions options, MPI_Comm comm, bool writes);
+  Preparation(JobOptions options, MPI_Comm comm, bool writes, Notify notify);
 
   /// Resolved.
   [[nodiscard]] const JobOptions& options() const { return options_; }
@@ -36,7 +36,11 @@ class Preparation {
 
   /// Passes on rank 0's warnings. They are held back until nothing can be refused, so that a refusal is one
   /// line.
-  void announce(const Notify& notify) const;
+  void announce() const;
+  /// @throws Failure on rank 0, if another job has taken the output over.
+  void require_claim() const {
+    if (lock_) lock_->require_held();
+  }
 
  private:
   void read_inputs();
@@ -48,6 +52,7 @@ class Preparation {
 
   JobOptions options_;
   MPI_Comm comm_;
+  Notify notify_;
   bool is_first_ = rank_of(comm_) == 0;
   Checkpoint checkpoint_{options_.output};
   std::vector<std::string> remarks_;

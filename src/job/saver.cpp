@@ -1,5 +1,7 @@
 #include "job/saver.hpp"
 
+#include "base/time_shares.hpp"
+
 namespace grainspec {
 namespace {
 
@@ -19,6 +21,7 @@ Saver::Saver(double interval, const std::optional<Path>& journal) : interval_(in
 
 void Saver::append(const Record& record) {
   if (!journal_) return;
+  const Timed timed(Activity::io);
   const double before = now();
   journal_->append(record);
   if (before - last_flush_ >= flush_seconds) {
@@ -29,12 +32,14 @@ void Saver::append(const Record& record) {
 }
 
 void Saver::flush() {
+  const Timed timed(Activity::io);
   if (journal_) journal_->flush();
 }
 
 void Saver::sync() {
   last_sync_ = now();
   if (!journal_) return;
+  const Timed timed(Activity::io);
   journal_->sync();
   spent_ += now() - last_sync_;
 }
@@ -58,6 +63,7 @@ bool Saver::save_is_due(const Solver& solver) {
 }
 
 void Saver::save(SavedRecurrence& saves, const Solver& solver) {
+  const Timed timed(Activity::io);
   const double before = now();
   saves.save(solver);
   last_save_ = now();

@@ -1,7 +1,12 @@
 #include "job/worker.hpp"
 
+#include <fcntl.h>
+
 #include <algorithm>
 #include <array>
+
+#include "base/time_shares.hpp"
+#include "ensemble/deal.hpp"
 
 namespace grainspec {
 namespace {
@@ -11,18 +16,18 @@ constexpr double round_seconds = 0.05;
 }  // namespace
 
 Worker::Worker(Preparation& prepared, const JobHooks& hooks, MPI_Comm comm)
-    : options_(prepared.options()),
+    : prepared_(prepared),
+      options_(prepared.options()),
       plan_(prepared.plan()),
       assignment_(prepared.assignment()),
       checkpoint_(prepared.checkpoint()),
       hooks_(hooks),
       reports_(rank_of(comm) == 0 && hooks.progress),
       group_(options_, plan_, Layout(prepared.manifest().description), prepared.source(), comm),
-      rounds_(comm),
-      statistics_(Layout(prepared.manifest().description).size()) {}
+      rounds_(comm) {}
 
 void Worker::check_medium() {
-  if (group_.has_work()) group_.check_medium(assignment_.to_solve[group_.number()]);
+  if (group_.has_work()) group_.make_medium(assignment_.to_solve[group_.number()]);
 }
 
 void Worker::set_up() {
@@ -31,12 +36,9 @@ void Worker::set_up() {
 
 void Worker::work() {
   began_ = seconds();
-  std::optional<Path> journal;
-  if (group_.has_work() && group_.leads()) journal = checkpoint_.journal(assignment_.run, group_.number());
-  Saver saver(options_.checkpoint_every, journal);
+  Saver saver(options_.checkpoint_every, journal());
   if (group_.has_work()) {
-    for (Index position = group_.number(); position < plan_.to_solve; position += plan_.groups)
-      if (!solve(assignment_.to_solve[position], saver)) break;
+    solve_chunks(saver);
     saver.flush();
     group_.release();
   }
@@ -51,6 +53,32 @@ void Worker::work() {
   solve_seconds_ = seconds() - began_;
 }
 
+void Worker::sync_journal() const {
+  if (const std::optional<Path> path = journal()) {
+    File(*path, O_WRONLY).sync();
+    sync_parent(*path);
+  }
+}
+
+std::optional<Path> Worker::journal() const {
+  if (!group_.has_work() || !group_.leads()) return std::nullopt;
+  return checkpoint_.journal(assignment_.run, group_.number());
+}
+
+void Worker::solve_chunks(Saver& saver) {
+  Deal deal(checkpoint_.deal(assignment_.run), plan_.to_solve, plan_.groups, group_.number());
+  while (true) {
+    IndexRange chunk = group_.leads() ? deal.next() : IndexRange();
+    if (plan_.group_size > 1) {
+      const Timed timed(Activity::waiting);
+      MPI_Bcast(static_cast<void*>(&chunk), 2, MPI_INT64_T, 0, group_.comm());
+    }
+    if (chunk.begin == chunk.end) return;
+    for (Index position = chunk.begin; position < chunk.end; ++position)
+      if (!solve(assignment_.to_solve[position], saver)) return;
+  }
+}
+
 bool Worker::solve(Index realization, Saver& saver) {
   saver.sync_if_due();
   keep_in_touch(nullptr);
@@ -58,7 +86,10 @@ bool Worker::solve(Index realization, Saver& saver) {
   group_.begin(realization);
   Solver& solver = group_.solver();
   SavedRecurrence saves(checkpoint_, assignment_.run, realization, group_.comm());
-  if (assignment_.with_saves.contains(realization)) saves.restore(solver);
+  if (assignment_.with_saves.contains(realization)) {
+    const Timed timed(Activity::io);
+    saves.restore(solver);
+  }
   saver.begin_realization();
 
   while (solver.advance()) {
@@ -73,10 +104,7 @@ bool Worker::solve(Index realization, Saver& saver) {
   has_advanced_ = true;
   if (const std::optional<Record> record = group_.finish(checkpoint_.fields(realization))) {
     ++solved_;
-    if (!assignment_.recorded.contains(realization)) {
-      statistics_.add(record->sample);
-      saver.append(*record);
-    }
+    if (!assignment_.recorded.contains(realization)) saver.append(*record);
   }
   if (saves.exist()) {
     // The saves go only once the record that replaces them is safe.
@@ -91,6 +119,7 @@ void Worker::keep_in_touch(const Solver* in_hand) {
   const double now = seconds();
   if (now - last_round_ < round_seconds) return;
   last_round_ = now;
+  prepared_.require_claim();
   report(in_hand);
   rounds_.poll(tally());
 }
@@ -114,7 +143,10 @@ Tally Worker::tally() const {
 
 Worker::Decision Worker::vote(bool wants_to_save) const {
   std::array<int, 2> votes{wants_to_stop(), wants_to_save};
-  if (plan_.group_size > 1) MPI_Allreduce(MPI_IN_PLACE, votes.data(), 2, MPI_INT, MPI_LOR, group_.comm());
+  if (plan_.group_size > 1) {
+    const Timed timed(Activity::waiting);
+    MPI_Allreduce(MPI_IN_PLACE, votes.data(), 2, MPI_INT, MPI_LOR, group_.comm());
+  }
   return {votes[0] != 0, votes[1] != 0};
 }
 

@@ -12,16 +12,17 @@ class Worker {
  public:
   Worker(Preparation& prepared, const JobHooks& hooks, MPI_Comm comm);
 
-  /// See GroupSolver.
+  /// Makes the first medium. It does not communicate.
   void check_medium();
+  /// Collective over the group.
   void set_up();
   /// Returns when every rank has finished or stopped. The checkpoint must have begun.
   void work();
+  /// After work(), which leaves that to the result file if all is solved.
+  void sync_journal() const;
 
   /// Over all ranks.
   [[nodiscard]] Index solved() const { return rounds_.total().solved; }
-  /// Empty but on the first rank of a group.
-  [[nodiscard]] Statistics& statistics() { return statistics_; }
   [[nodiscard]] double solve_seconds() const { return solve_seconds_; }
   [[nodiscard]] double checkpoint_seconds() const { return checkpoint_seconds_; }
 
@@ -31,6 +32,9 @@ class Worker {
     bool save = false;
   };
 
+  [[nodiscard]] std::optional<Path> journal() const;
+  /// Until none is left, or the group stops.
+  void solve_chunks(Saver& saver);
   /// False if the group stopped first.
   bool solve(Index realization, Saver& saver);
   /// Joins a round and reports, if it is time to. `in_hand` is null between realizations.
@@ -42,6 +46,7 @@ class Worker {
   [[nodiscard]] bool wants_to_stop() const;
   [[nodiscard]] double seconds() const { return seconds_since(options_.start); }
 
+  const Preparation& prepared_;
   const JobOptions& options_;
   const Plan& plan_;
   const Assignment& assignment_;
@@ -50,7 +55,6 @@ class Worker {
   bool reports_;
   GroupSolver group_;
   Rounds rounds_;
-  Statistics statistics_;
   Index solved_ = 0;
   bool has_advanced_ = false;
 

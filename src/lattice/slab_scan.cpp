@@ -2,6 +2,7 @@
 
 #include <climits>
 
+#include "base/time_shares.hpp"
 #include "grainspec/base/mpi.hpp"
 #include "lattice/recursions.hpp"
 
@@ -53,9 +54,13 @@ void SlabScan::exchange() {
   const ScanFactors factors{ratio_.data(), thin_power_.data(), thin_norm_.data(), wrap_.data(), pin_.data()};
   if (slabs_ == 1) return scan_slabs(factors, width_, groups_, slabs_, thick_slabs_, ends_.data());
   const auto count = static_cast<int>(ends_.size() / slabs_);
-  MPI_Alltoall(ends_.data(), count, MPI_DOUBLE, gathered_.data(), count, MPI_DOUBLE, comm_);
+  const auto send = [&](AlignedArray& from, AlignedArray& to) {
+    const Timed timed(Activity::communication);
+    MPI_Alltoall(from.data(), count, MPI_DOUBLE, to.data(), count, MPI_DOUBLE, comm_);
+  };
+  send(ends_, gathered_);
   scan_slabs(factors, width_, groups_, slabs_, thick_slabs_, gathered_.data());
-  MPI_Alltoall(gathered_.data(), count, MPI_DOUBLE, ends_.data(), count, MPI_DOUBLE, comm_);
+  send(gathered_, ends_);
 }
 
 }  // namespace grainspec

@@ -1,9 +1,12 @@
-// Preloaded into grainspec: from its FAILING_CALL-th opening or writing by MPI-IO on, rank FAILING_RANK can
-// write to no file.
+// Preloaded into grainspec: from its FAILING_CALL-th piece of a field file on, rank FAILING_RANK can write to
+// no file.
 #include <mpi.h>
 #include <sys/resource.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 #include <cstdlib>
+#include <filesystem>
 #include <string>
 
 namespace {
@@ -13,7 +16,10 @@ bool is_set_to(const char* name, int value) {
   return text != nullptr && text == std::to_string(value);
 }
 
-void count_call() {
+void count_call(int descriptor) {
+  std::error_code unknown;
+  const auto file = std::filesystem::read_symlink("/proc/self/fd/" + std::to_string(descriptor), unknown);
+  if (!file.filename().string().starts_with("fields-")) return;
   static int calls = 0;
   int rank = 0;
   PMPI_Comm_rank(MPI_COMM_WORLD, &rank);
@@ -24,13 +30,7 @@ void count_call() {
 
 }  // namespace
 
-extern "C" int MPI_File_open(MPI_Comm comm, const char* filename, int amode, MPI_Info info, MPI_File* fh) {
-  count_call();
-  return PMPI_File_open(comm, filename, amode, info, fh);
-}
-
-extern "C" int MPI_File_write_at(MPI_File fh, MPI_Offset offset, const void* buf, int count,
-                                 MPI_Datatype datatype, MPI_Status* status) {
-  count_call();
-  return PMPI_File_write_at(fh, offset, buf, count, datatype, status);
+extern "C" ssize_t write(int fd, const void* buf, size_t n) {
+  count_call(fd);
+  return syscall(SYS_write, fd, buf, n);
 }

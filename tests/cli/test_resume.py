@@ -38,8 +38,8 @@ def assert_resumes(output, *words, ranks=None):
 
 def reach_beyond(output):
     """A count that takes in all that an endless job has finished."""
-    journals = len(sizes(output, "journal-*"))
-    return f"--realizations {journals * (shown(output)['realizations'] + 1)}"
+    dealt = [int(counter.name) for counter in checkpoint_of(output).glob("deal-*/*")]
+    return f"--realizations {max(dealt, default=shown(output)['realizations']) + 1}"
 
 
 def stop_after_records(output, count):
@@ -242,7 +242,7 @@ def test_one_rank_that_cannot_write_ends_the_job(output, words):
 
 
 @pytest.mark.parametrize("rank", [0, 1])
-@pytest.mark.parametrize("call", [1, 5, 12], ids=["opening", "writing", "closing"])
+@pytest.mark.parametrize("call", [1, 5, 10], ids=["first", "between", "last"])
 def test_a_disk_that_fails_within_a_groups_field_file_ends_the_job(output, monkeypatch, rank, call):
     words = "--group-size 2 --realizations 2 --fields 2"
     with monkeypatch.context() as patch:

@@ -13,7 +13,10 @@ struct Plan {
   int group_size = 1;
   int groups = 1;         ///< Those that have work. Any other ranks sleep.
   double rank_bytes = 0;  ///< The memory that the fullest rank needs.
-  double file_bytes = 0;  ///< Roughly. Until the result is written, its checkpoint takes as much again.
+  double file_bytes = 0;  ///< Roughly, as are the next two.
+  double checkpoint_bytes =
+      0;                  ///< What this run adds to the checkpoint, which stays until the file is whole.
+  double save_bytes = 0;  ///< The most that saved recurrences add, if the run stops or a realization is long.
 };
 
 struct Progress {

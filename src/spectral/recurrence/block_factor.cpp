@@ -1,5 +1,6 @@
 #include "spectral/recurrence/block_factor.hpp"
 
+#include "base/time_shares.hpp"
 #include "grainspec/base/mpi.hpp"
 
 namespace grainspec {
@@ -44,6 +45,7 @@ RealTensor BlockFactor::summed(RealTensor gram) const {
 }
 
 RealTensor BlockFactor::to_modes(const Update& update) {
+  const Timed timed(Activity::transforms);
   const auto source = [this](SplitPoisson::Band band, double* rows) {
     const PlaneLayout& layout = poisson_.layout();
     if (band.plane < poisson_.planes()) {
@@ -61,6 +63,7 @@ RealTensor BlockFactor::to_modes(const Update& update) {
 }
 
 RealTensor BlockFactor::to_sites(const Update& update) {
+  const Timed timed(Activity::transforms);
   RealTensor gram;
   const auto sink = [&](SplitPoisson::Band band, const double* here, const double* above) {
     const PlaneLayout& layout = poisson_.layout();
