@@ -42,7 +42,7 @@ std::vector<MeasureKind> Description::measures() const {
   std::vector<MeasureKind> kinds;
   for (const MeasureKind kind : all_measure_kinds)
     if (list.find("," + name_of(kind) + ",") != list.npos) kinds.push_back(kind);
-  if (kinds.empty()) refuse("measures");
+  if (kinds.empty() && list != ",," && list != ",none,") refuse("measures");
   return kinds;
 }
 

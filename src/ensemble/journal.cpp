@@ -8,6 +8,8 @@
 #include <tuple>
 #include <utility>
 
+#include "grainspec/base/error.hpp"
+
 namespace grainspec {
 namespace {
 
@@ -57,24 +59,45 @@ std::optional<Measure> take_measure(std::span<const double>& words, MeasureKind 
   return measure;
 }
 
+std::optional<Record> decode(const Header& header, std::span<const double> body, const Layout& layout) {
+  if (header.words <= layout.size() || checksum(std::as_bytes(body)) != header.words_checksum)
+    return std::nullopt;
+  Record record;
+  record.sample.assign(body.begin() + 1, body.begin() + 1 + layout.size());
+  record.row = {.index = header.index,
+                .sigma = layout.complex_tensor(record.sample, layout.sigma()),
+                .rho = layout.complex_tensor(record.sample, layout.rho()),
+                .error_bound = body[0],
+                .steps = header.steps,
+                .exact = (header.flags & exact_flag) != 0,
+                .converged = (header.flags & converged_flag) != 0};
+  auto rest = body.subspan(1 + layout.size());
+  if ((header.flags & atoms_flag) != 0)
+    for (const MeasureKind kind : layout.measures) {
+      auto measure = take_measure(rest, kind, layout.dim);
+      if (!measure) return std::nullopt;
+      record.measures.push_back(std::move(*measure));
+    }
+  if (!rest.empty()) return std::nullopt;
+  return record;
+}
+
 }  // namespace
 
-JournalWriter::JournalWriter(const Path& path) : path_(path), file_(path, O_WRONLY | O_CREAT | O_EXCL) {}
-
-void JournalWriter::append(const Record& record) {
+void encode(const Record& record, std::vector<double>& words) {
   const Row& row = record.row;
-  const std::size_t start = words_.size();
-  words_.resize(start + header_words);
-  words_.push_back(row.error_bound);
-  words_.insert(words_.end(), record.sample.begin(), record.sample.end());
+  const std::size_t start = words.size();
+  words.resize(start + header_words);
+  words.push_back(row.error_bound);
+  words.insert(words.end(), record.sample.begin(), record.sample.end());
   for (const Measure& measure : record.measures) {
-    words_.push_back(static_cast<double>(measure.atoms.size()));
+    words.push_back(static_cast<double>(measure.atoms.size()));
     for (const Atom& atom : measure.atoms) {
-      words_.push_back(atom.lambda);
-      for (int k = 0; k < measure.dim; ++k) words_.push_back(atom.amplitude[k]);
+      words.push_back(atom.lambda);
+      for (int k = 0; k < measure.dim; ++k) words.push_back(atom.amplitude[k]);
     }
   }
-  const auto body = std::span(words_).subspan(start + header_words);
+  const auto body = std::span(words).subspan(start + header_words);
   Header header{.index = row.index,
                 .words = std::ssize(body),
                 .steps = row.steps,
@@ -82,8 +105,23 @@ void JournalWriter::append(const Record& record) {
                          (record.measures.empty() ? 0 : atoms_flag),
                 .words_checksum = checksum(std::as_bytes(body))};
   header.own_checksum = checksum_of(header);
-  std::memcpy(&words_[start], &header, header_bytes);
+  std::memcpy(&words[start], &header, header_bytes);
 }
+
+std::vector<Record> decode_all(std::span<const double> words, const Layout& layout) {
+  std::vector<Record> records;
+  while (!words.empty()) {
+    Header header;
+    std::memcpy(static_cast<void*>(&header), words.data(), header_bytes);
+    std::optional<Record> record = decode(header, words.subspan(header_words, header.words), layout);
+    if (!record) throw Failure("the record of realization " + std::to_string(header.index) + " is damaged");
+    records.push_back(std::move(*record));
+    words = words.subspan(header_words + header.words);
+  }
+  return records;
+}
+
+JournalWriter::JournalWriter(const Path& path) : path_(path), file_(path, O_WRONLY | O_CREAT | O_EXCL) {}
 
 void JournalWriter::flush() {
   if (words_.empty()) return;
@@ -123,30 +161,11 @@ std::deque<JournalEntry> JournalReader::entries() {
 std::optional<Record> JournalReader::read(const JournalEntry& entry) {
   const HeldFile& records = file(entry.journal);
   const auto header = read_header(records, entry.offset);
-  if (!header || header->words <= layout_.size()) return std::nullopt;
+  if (!header) return std::nullopt;
   words_.resize(header->words);
-  const auto bytes = std::as_writable_bytes(std::span(words_));
-  if (!records.read_at(entry.offset + header_bytes, bytes) || checksum(bytes) != header->words_checksum)
+  if (!records.read_at(entry.offset + header_bytes, std::as_writable_bytes(std::span(words_))))
     return std::nullopt;
-
-  Record record;
-  record.sample.assign(words_.begin() + 1, words_.begin() + 1 + layout_.size());
-  record.row = {.index = header->index,
-                .sigma = layout_.complex_tensor(record.sample, layout_.sigma()),
-                .rho = layout_.complex_tensor(record.sample, layout_.rho()),
-                .error_bound = words_[0],
-                .steps = header->steps,
-                .exact = (header->flags & exact_flag) != 0,
-                .converged = (header->flags & converged_flag) != 0};
-  auto rest = std::span<const double>(words_).subspan(1 + layout_.size());
-  if (entry.has_atoms)
-    for (const MeasureKind kind : layout_.measures) {
-      auto measure = take_measure(rest, kind, layout_.dim);
-      if (!measure) return std::nullopt;
-      record.measures.push_back(std::move(*measure));
-    }
-  if (!rest.empty()) return std::nullopt;
-  return record;
+  return decode(*header, words_, layout_);
 }
 
 const HeldFile& JournalReader::file(int journal) {

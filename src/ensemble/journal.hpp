@@ -10,11 +10,16 @@
 /// A journal is the checksummed records of one group in one run, one after another. See docs/files.md.
 namespace grainspec {
 
+/// Appends the record as a journal holds it.
+void encode(const Record& record, std::vector<double>& words);
+/// The records that encode() has appended. @throws Failure if one is damaged.
+[[nodiscard]] std::vector<Record> decode_all(std::span<const double> words, const Layout& layout);
+
 class JournalWriter {
  public:
   explicit JournalWriter(const Path& path);
 
-  void append(const Record& record);
+  void append(const Record& record) { encode(record, words_); }
   /// What was appended then survives the process; after sync(), the machine too.
   void flush();
   void sync();

@@ -6,19 +6,25 @@
 
 namespace grainspec {
 
-std::map<Index, StoredFields> stored_fields(const Path& path) {
+std::optional<StoredFields> stored_fields_of(hid_t file, const Path& path, Index realization) {
+  if (!h5::exists(file, fields_group(realization))) return std::nullopt;
+  const Attributes stated = h5::read_attributes(h5::open(file, fields_group(realization)));
+  if (!stated.contains("direction") || !stated.contains("residual")) return std::nullopt;
+  const double* residual = std::get_if<double>(&stated.at("residual"));
+  return StoredFields{path, to_text(stated.at("direction")), residual != nullptr ? *residual : NAN};
+}
+
+std::map<Index, StoredFields> stored_fields(hid_t file, const Path& path) {
   std::map<Index, StoredFields> found;
-  const h5::Handle file = h5::open_file(path);
   if (!h5::exists(file, "fields")) return found;
-  const h5::Handle fields = h5::open(file, "fields");
-  for (const std::string& name : h5::children(fields)) {
-    const Attributes stated = h5::read_attributes(h5::open(fields, name));
-    const auto index = parse_integer(name);
-    if (!index || !stated.contains("direction") || !stated.contains("residual")) continue;
-    const double* residual = std::get_if<double>(&stated.at("residual"));
-    found[*index] = {path, to_text(stated.at("direction")), residual != nullptr ? *residual : NAN};
-  }
+  for (const std::string& name : h5::children(h5::open(file, "fields")))
+    if (const auto index = parse_integer(name))
+      if (const auto stored = stored_fields_of(file, path, *index)) found[*index] = *stored;
   return found;
+}
+
+std::map<Index, StoredFields> stored_fields(const Path& path) {
+  return stored_fields(h5::open_file(path), path);
 }
 
 }  // namespace grainspec

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 
 #include "grainspec/base/hdf5.hpp"
 
@@ -22,5 +23,8 @@ struct StoredFields {
 
 /// The fields in a result file or a field file.
 [[nodiscard]] std::map<Index, StoredFields> stored_fields(const Path& path);
+/// The same of a file that is open.
+[[nodiscard]] std::map<Index, StoredFields> stored_fields(hid_t file, const Path& path);
+[[nodiscard]] std::optional<StoredFields> stored_fields_of(hid_t file, const Path& path, Index realization);
 
 }  // namespace grainspec

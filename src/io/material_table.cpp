@@ -1,7 +1,9 @@
 #include "io/material_table.hpp"
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
+#include <set>
 #include <tuple>
 
 #include "grainspec/base/numbers.hpp"
@@ -85,9 +87,23 @@ void warn_of_likely_slips(const Table& table, const ConductivityColumns& along,
            in_quotes(across.unit()) + ", but units are not converted");
 }
 
+/// The first cell that is neither empty nor a number, if it says that the row adds up others.
+std::optional<std::string> total_label(const Table::Row& row) {
+  static const std::set<std::string> totals{"total",  "totals", "grandtotal", "subtotal", "sum",   "summe",
+                                            "gesamt", "somme",  "suma",       "totale",   "totaal"};
+  for (const std::string& cell : row.cells) {
+    if (cell.empty() || std::isdigit(static_cast<unsigned char>(cell[0])) != 0 || parse_complex(cell))
+      continue;
+    std::string key = column_key(cell);
+    std::erase_if(key, [](char letter) { return letter == ':' || letter == '.'; });
+    return totals.contains(key) ? std::optional(cell) : std::nullopt;
+  }
+  return std::nullopt;
+}
+
 /// 2.000 among decimal commas may be two thousand, but would pass for two once it is copied.
-void require_plain_numbers(const Table& table) {
-  for (const Table::Row& row : table.rows())
+void require_plain_numbers(const Table& table, const std::vector<Table::Row>& rows) {
+  for (const Table::Row& row : rows)
     for (std::size_t column = 0; column < table.columns(); ++column)
       if (std::isfinite(parse_real(row.cells[column]).value_or(NAN))) std::ignore = table.real(row, column);
 }
@@ -99,7 +115,14 @@ MaterialTable read_material_table(const Path& path, const Notify& notify) {
   const Table& table = read.table;
   const ConductivityColumns along(table, "sigma1");
   const ConductivityColumns across(table, "sigma2");
+  std::vector<std::string> left_out;
   for (const Table::Row& row : table.rows()) {
+    if (const std::optional<std::string> label = total_label(row)) {
+      left_out.push_back("warning: " + path.string() + ", line " + std::to_string(row.line) + ": " +
+                         in_quotes(*label) +
+                         " adds up other rows, and is left out; rename it if it is a material");
+      continue;
+    }
     read.rows.push_back(row);
     read.materials.push_back({along.read(row), across.read(row)});
     try {
@@ -108,8 +131,10 @@ MaterialTable read_material_table(const Path& path, const Notify& notify) {
       table.refuse(row, error.what());
     }
   }
+  if (read.rows.empty()) table.refuse(table.rows()[0], "a total is no material, and there is no other row");
+  require_plain_numbers(table, read.rows);
+  for (const std::string& warning : left_out) notify(warning);
   warn_of_likely_slips(table, along, across, notify);
-  require_plain_numbers(table);
   return read;
 }
 

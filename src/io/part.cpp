@@ -12,8 +12,9 @@
 namespace grainspec {
 namespace {
 
-Part result_part(const Path& path) {
-  ResultFile result(path);
+/// @param open Gives `result` again, when its records are read.
+Part result_part(const Path& path, ResultFile& result,
+                 const std::function<std::shared_ptr<ResultFile>()>& open) {
   Part part;
   part.name = path;
   part.description = result.description();
@@ -25,12 +26,11 @@ Part result_part(const Path& path) {
       part.indices.append({index, index + 1});
       if (position < result.kept()) part.with_atoms.append({index, index + 1});
     }
-    const h5::Handle file = h5::open_file(path);
-    part.statistics = read_statistics(file, layout, result.realizations());
-    part.fields = stored_fields(path);
+    part.statistics = read_statistics(result.hdf5_id(), layout, result.realizations());
+    part.fields = stored_fields(result.hdf5_id(), path);
   });
-  part.open = [path, layout]() -> Part::Reader {
-    return [file = std::make_shared<ResultFile>(path), layout](Index position, bool with_atoms) {
+  part.open = [open, layout]() -> Part::Reader {
+    return [file = open(), layout](Index position, bool with_atoms) {
       Record record;
       record.row = file->row(position);
       if (with_atoms)
@@ -39,6 +39,11 @@ Part result_part(const Path& path) {
     };
   };
   return part;
+}
+
+Part result_part(const Path& path) {
+  ResultFile result(path);
+  return result_part(path, result, [path] { return std::make_shared<ResultFile>(path); });
 }
 
 /// @param open Gives the reader to which the entries belong.
@@ -121,6 +126,11 @@ Parts parts_of(const Path& output) {
   parts.push_back(checkpoint_part(checkpoint, manifest.description, indices_of(parts)));
   require_joinable(parts);
   return parts;
+}
+
+Part part_of(ResultFile& result) {
+  return result_part("the result", result,
+                     [&result] { return std::shared_ptr<ResultFile>(&result, [](ResultFile*) {}); });
 }
 
 Part part_of_run(const Checkpoint& checkpoint, const Manifest& manifest, int groups, Index records) {

@@ -10,6 +10,8 @@
 
 namespace grainspec {
 
+class ResultFile;
+
 /// Some realizations of an ensemble, in a result file or in journals. Finishing, resuming, extending,
 /// merging and showing all come down to joining parts.
 struct Part {
@@ -31,6 +33,9 @@ using Parts = std::vector<Part>;
 /// file that it extends. Torn and damaged records are left out.
 /// @throws InputError if there is neither, or one cannot be read.
 [[nodiscard]] Parts parts_of(const Path& output);
+
+/// `result` must outlive it.
+[[nodiscard]] Part part_of(ResultFile& result);
 
 /// The journals that a run has just written. They stay open, so that each is opened once.
 /// @throws Failure unless they hold so many records.

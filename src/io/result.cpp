@@ -1,7 +1,10 @@
 #include "grainspec/io/result.hpp"
 
+#include <algorithm>
 #include <map>
 
+#include "base/hdf5_image.hpp"
+#include "io/field_file.hpp"
 #include "io/result_format.hpp"
 #include "io/streams.hpp"
 
@@ -14,11 +17,33 @@ struct AtomReaders {
   RowReader<double> amplitudes;
 };
 
-Tensor tensor_of(std::span<const Complex> entries, int dim) {
-  Tensor tensor;
+template <class T>
+Matrix3<T> tensor_of(std::span<const T> entries, int dim) {
+  Matrix3<T> tensor;
   for (int i = 0; i < dim; ++i)
     for (int j = 0; j < dim; ++j) tensor(i, j) = entries[dim * i + j];
   return tensor;
+}
+
+template <class T>
+std::vector<Matrix3<T>> read_tensors(hid_t file, const std::string& name, int dim, Index count) {
+  const std::vector<T> entries = h5::read<T>(file, name);
+  const Index size = Index{dim} * dim;
+  if (std::ssize(entries) != count * size) throw Failure(name + " has the wrong shape");
+  std::vector<Matrix3<T>> tensors(count);
+  for (Index i = 0; i < count; ++i) tensors[i] = tensor_of(std::span(entries).subspan(i * size), dim);
+  return tensors;
+}
+
+/// From NAME_real and NAME_imag.
+std::vector<Complex> read_field(hid_t group, const std::string& name, Index count) {
+  std::vector<Complex> values(count);
+  for (const bool is_real : {true, false}) {
+    const std::vector<double> part = h5::read<double>(group, name + (is_real ? "_real" : "_imag"));
+    if (std::ssize(part) != count) throw Failure(name + " has the wrong shape");
+    for (Index i = 0; i < count; ++i) is_real ? values[i].real(part[i]) : values[i].imag(part[i]);
+  }
+  return values;
 }
 
 }  // namespace
@@ -52,7 +77,7 @@ Statistics read_statistics(hid_t file, const Layout& layout, Index realizations)
 }
 
 struct ResultFile::State {
-  explicit State(Path name) : path(std::move(name)) {
+  State(Path name, h5::Handle opened) : path(std::move(name)), file(std::move(opened)) {
     for (const MeasureKind kind : description.measures()) {
       const std::string group = group_of(kind) + "atoms/";
       atoms.emplace(kind, AtomReaders{{file, group + "offsets"},
@@ -61,8 +86,27 @@ struct ResultFile::State {
     }
   }
 
+  template <class T>
+  [[nodiscard]] Averaged<std::vector<Matrix3<T>>> averaged(const std::string& name, Index count) const {
+    if (count == 0) return {};
+    return reading(path, [&]() -> Averaged<std::vector<Matrix3<T>>> {
+      return {read_tensors<T>(file, name, static_cast<int>(dim), count),
+              read_tensors<T>(file, name + "_stderr", static_cast<int>(dim), count)};
+    });
+  }
+
+  [[nodiscard]] Averaged<Tensor> effective(const std::string& name) const {
+    const auto one = averaged<Complex>("effective/" + name, 1);
+    return {one.mean[0], one.standard_error[0]};
+  }
+
+  void require(MeasureKind kind) const {
+    if (!atoms.contains(kind))
+      throw InputError(path.string() + " does not hold the measure " + name_of(kind));
+  }
+
   Path path;
-  h5::Handle file = h5::open_file(path);
+  h5::Handle file;
   Description description = read_description(file, path, result_format);
   hsize_t dim = description.lattice().dim;
   RowReader<Index> index{file, "realizations/index"};
@@ -76,21 +120,30 @@ struct ResultFile::State {
 };
 
 ResultFile::ResultFile(const Path& path)
-    : state_(reading(path, [&path] { return std::make_unique<State>(path); })) {}
+    : state_(reading(path, [&path] { return std::make_unique<State>(path, h5::open_file(path)); })) {}
+ResultFile::ResultFile(std::unique_ptr<State> state) : state_(std::move(state)) {}
 ResultFile::ResultFile(ResultFile&&) noexcept = default;
 ResultFile& ResultFile::operator=(ResultFile&&) noexcept = default;
 ResultFile::~ResultFile() = default;
+
+ResultFile ResultFile::from_image(std::string_view image) {
+  const Path name = "the result in memory";
+  return ResultFile(reading(name, [&] { return std::make_unique<State>(name, h5::open_image(image)); }));
+}
 
 const Description& ResultFile::description() const { return state_->description; }
 
 Index ResultFile::realizations() const { return state_->index.rows(); }
 
 Index ResultFile::kept() const {
+  if (state_->atoms.empty()) return 0;
   return std::max<Index>(0, state_->atoms.begin()->second.offsets.rows() - 1);
 }
 
 Row ResultFile::row(Index position) {
   State& state = *state_;
+  if (position < 0 || position >= realizations())
+    throw InputError(state.path.string() + " has no realization at position " + std::to_string(position));
   const auto dim = static_cast<int>(state.dim);
   return reading(state.path, [&] {
     return Row{.index = state.index.read(position)[0],
@@ -104,10 +157,11 @@ Row ResultFile::row(Index position) {
 }
 
 Measure ResultFile::atoms(MeasureKind kind, Index position) {
-  const auto found = state_->atoms.find(kind);
-  if (found == state_->atoms.end())
-    throw InputError(state_->path.string() + " does not hold the measure " + name_of(kind));
-  AtomReaders& readers = found->second;
+  state_->require(kind);
+  if (position < 0 || position >= kept())
+    throw InputError(state_->path.string() + " holds the atoms of " + std::to_string(kept()) +
+                     " realizations (`keep-atoms`), and none at position " + std::to_string(position));
+  AtomReaders& readers = state_->atoms.at(kind);
   const auto dim = static_cast<int>(state_->dim);
   return reading(state_->path, [&] {
     const auto offsets = readers.offsets.read(position, 2);
@@ -122,5 +176,64 @@ Measure ResultFile::atoms(MeasureKind kind, Index position) {
     return measure;
   });
 }
+
+Averaged<Tensor> ResultFile::sigma() const { return state_->effective("sigma"); }
+
+Averaged<Tensor> ResultFile::rho() const { return state_->effective("rho"); }
+
+Averaged<std::vector<RealTensor>> ResultFile::histogram(MeasureKind kind) const {
+  state_->require(kind);
+  return state_->averaged<double>(group_of(kind) + "histogram", description().integer("bins"));
+}
+
+Averaged<std::vector<RealTensor>> ResultFile::moments(MeasureKind kind) const {
+  state_->require(kind);
+  return state_->averaged<double>(group_of(kind) + "moments", stored_moments);
+}
+
+std::vector<Index> ResultFile::with_fields() const {
+  std::vector<Index> indices;
+  for (const auto& entry :
+       reading(state_->path, [this] { return stored_fields(state_->file, state_->path); }))
+    indices.push_back(entry.first);
+  return indices;
+}
+
+Fields ResultFile::fields(Index realization) const {
+  const State& state = *state_;
+  const Lattice lattice = description().lattice();
+  return reading(state.path, [&] {
+    const std::optional<StoredFields> stored = stored_fields_of(state.file, state.path, realization);
+    if (!stored)
+      throw InputError(state.path.string() + " does not hold the fields of realization " +
+                       std::to_string(realization));
+    const h5::Handle group = h5::open(state.file, fields_group(realization));
+    Fields fields;
+    while (direction_name(fields.direction) != stored->direction)
+      if (++fields.direction == lattice.dim) throw Failure("its fields have no direction");
+    fields.residual = stored->residual;
+    fields.electric = read_field(group, "E", lattice.dim * lattice.sites());
+    fields.current = read_field(group, "J", lattice.dim * lattice.sites());
+    fields.potential = read_field(group, "phi", lattice.sites());
+    if (h5::exists(group, "psi_real"))
+      fields.stream = read_field(group, "psi", (lattice.dim == 3 ? 3 : 1) * lattice.sites());
+    return fields;
+  });
+}
+
+std::vector<double> ResultFile::numbers(const std::string& dataset) const {
+  if (!h5::exists(state_->file, dataset))
+    throw InputError(state_->path.string() + " does not hold " + dataset);
+  try {
+    return h5::read<double>(state_->file, dataset);
+  } catch (const Failure& failure) {
+    throw InputError(state_->path.string() + ": " + dataset +
+                     " is no array of real numbers: " + failure.what());
+  }
+}
+
+std::int64_t ResultFile::hdf5_id() const { return state_->file; }
+
+std::string ResultFile::image() const { return h5::image_of(state_->file); }
 
 }  // namespace grainspec

@@ -46,11 +46,9 @@ void add_rows(Summary& summary, const Parts& parts) {
   if (statistics.count() > 0) summary.means = means_of(statistics, summary.description);
 }
 
-Summary read_summary(const Path& output) {
+Summary summary_of(const Parts& parts, JobState state) {
   Summary summary;
-  const Parts parts = parts_of(output);
-  if (parts.back().name != output)
-    summary.state = OutputLock::is_held(output) ? JobState::running : JobState::stopped;
+  summary.state = state;
   summary.description = parts.back().description;
   const IndexSet finished = indices_of(parts);
   summary.realizations = finished.size();
@@ -67,6 +65,12 @@ Summary read_summary(const Path& output) {
   return summary;
 }
 
+Summary read_summary(const Path& output) {
+  const Parts parts = parts_of(output);
+  if (parts.back().name == output) return summary_of(parts, JobState::finished);
+  return summary_of(parts, OutputLock::is_held(output) ? JobState::running : JobState::stopped);
+}
+
 }  // namespace
 
 void check_finished(const Path& output, const Notify& warn) {
@@ -75,8 +79,11 @@ void check_finished(const Path& output, const Notify& warn) {
     throw InputError(
         output.string() +
         " is unfinished: end its job with run `resume`, or copy what it has with grainspec merge");
-  warn("warning: a job that will replace " + output.string() + " is unfinished; the older result is used");
+  if (warn)
+    warn("warning: a job that will replace " + output.string() + " is unfinished; the older result is used");
 }
+
+Summary summarize(ResultFile& result) { return summary_of({part_of(result)}, JobState::finished); }
 
 Summary summarize(const Path& output) {
   // A job that ends meanwhile takes its checkpoint away under the reader, and leaves the result instead.

@@ -102,8 +102,7 @@ SweepReport sweep(const SweepRequest& request, const Notify& notify) {
   if (request.tolerance && !(*request.tolerance > 0)) throw InputError("`tolerance` must be positive");
   check_finished(request.result, notify);
   ResultFile result(request.result);
-  if (result.kept() == 0)
-    throw InputError(request.result.string() + " holds no atoms; run it again with `keep-atoms` all");
+  require_atoms(result, request.result.string());
   require_distinct(request.output, request.result);
   require_distinct(request.output, request.materials);
   require_writable(request.output, request.overwrite);

@@ -1,3 +1,6 @@
+#include <functional>
+#include <utility>
+
 #include "grainspec/ensemble/statistics.hpp"
 #include "grainspec/io/sweep.hpp"
 
@@ -23,20 +26,16 @@ std::vector<Tensor> symmetric_tensors(const std::vector<double>& parts, int dim)
   return tensors;
 }
 
-}  // namespace
-
-SweptMeans sweep(ResultFile& result, std::span<const Material> materials) {
-  if (result.kept() == 0) throw InputError("the result holds no atoms; run it again with `keep-atoms` all");
-  const MeasureKind kind = result.description().measures().front();
-  const int dim = result.description().lattice().dim;
+/// @param realization Gives the atoms at a position, and their steps unless they are the whole measure.
+SweptMeans sweep_of(Index count, int dim, std::span<const Material> materials,
+                    const std::function<std::pair<Measure, std::optional<int>>(Index)>& realization) {
   SweptMeans swept;
-  swept.realizations = result.kept();
+  swept.realizations = count;
   std::vector<double> sample(materials.size() * dim * (dim + 1));
   Statistics statistics(sample.size());
-  for (Index position = 0; position < result.kept(); ++position) {
-    const Measure measure = result.atoms(kind, position);
-    const Row row = result.row(position);
-    swept.error.add(measure, row.exact ? std::nullopt : std::optional(row.steps));
+  for (Index position = 0; position < count; ++position) {
+    const auto [measure, steps] = realization(position);
+    swept.error.add(measure, steps);
     auto part = sample.begin();
     for (const Tensor& sigma : effective_conductivities(measure, materials))
       for_upper_triangle(dim, [&](int i, int j) {
@@ -48,6 +47,39 @@ SweptMeans sweep(ResultFile& result, std::span<const Material> materials) {
   swept.sigma = symmetric_tensors(statistics.means(), dim);
   swept.sigma_stderr = symmetric_tensors(statistics.standard_errors(), dim);
   return swept;
+}
+
+}  // namespace
+
+SweptMeans sweep(ResultFile& result, std::span<const Material> materials) {
+  require_atoms(result, "the result");
+  const MeasureKind kind = result.description().measures().front();
+  return sweep_of(result.kept(), result.description().lattice().dim, materials, [&](Index position) {
+    const Row row = result.row(position);
+    return std::pair(result.atoms(kind, position), row.exact ? std::nullopt : std::optional(row.steps));
+  });
+}
+
+SweptMeans sweep(std::span<const Solution> solutions, std::span<const Material> materials) {
+  if (solutions.empty()) throw InputError("there is no solution to sweep");
+  for (const Solution& solution : solutions) {
+    if (solution.measures.empty())
+      throw InputError("a solution has no measure, so it holds for its own material only");
+    if (solution.measures[0].measure.dim != solutions[0].measures[0].measure.dim)
+      throw InputError("the solutions differ in their dimension");
+  }
+  return sweep_of(std::ssize(solutions), solutions[0].measures[0].measure.dim, materials,
+                  [&](Index position) {
+                    const Solution& solution = solutions[position];
+                    return std::pair(solution.measures[0].measure,
+                                     solution.exact ? std::nullopt : std::optional(solution.steps));
+                  });
+}
+
+void require_atoms(const ResultFile& result, const std::string& name) {
+  if (result.description().measures().empty())
+    throw InputError(name + " has no measures, so it holds for its own conductivities only");
+  if (result.kept() == 0) throw InputError(name + " holds no atoms; run it again with `keep-atoms` all");
 }
 
 }  // namespace grainspec

@@ -6,6 +6,7 @@
 #include "ensemble/deal.hpp"
 #include "grainspec/base/memory.hpp"
 #include "job/ending.hpp"
+#include "job/guarded_hooks.hpp"
 #include "job/worker.hpp"
 
 namespace grainspec {
@@ -13,8 +14,8 @@ namespace {
 
 class Job {
  public:
-  Job(const JobOptions& options, MPI_Comm comm, const JobHooks& hooks)
-      : comm_(comm), hooks_(hooks), prepared_(options, comm, true, hooks.notify) {}
+  Job(const JobOptions& options, MPI_Comm comm, const GuardedHooks& hooks)
+      : comm_(comm), guarded_(hooks), prepared_(options, comm, true, hooks_.notify) {}
 
   JobOutcome run() {
     Worker worker(prepared_, hooks_, comm_);
@@ -22,6 +23,7 @@ class Job {
     set_up(worker);
     prepared_.announce();
     if (is_first_ && hooks_.planned) hooks_.planned(plan_);
+    if (any_of(comm_, guarded_.has_thrown())) return JobOutcome::stopped;
     if (prepared_.is_complete()) return earlier_outcome();
 
     on_first_rank(comm_, [this] {
@@ -109,7 +111,8 @@ class Job {
 
   TimeShares shares_;
   MPI_Comm comm_;
-  const JobHooks& hooks_;
+  const GuardedHooks& guarded_;
+  const JobHooks& hooks_ = guarded_.get();
   bool is_first_ = rank_of(comm_) == 0;
   Preparation prepared_;
   const Plan& plan_ = prepared_.plan();
@@ -126,7 +129,10 @@ Plan plan_job(const JobOptions& options, MPI_Comm comm, const Notify& notify) {
 }
 
 JobOutcome run_job(const JobOptions& options, MPI_Comm comm, const JobHooks& hooks) {
-  return Job(options, comm, hooks).run();
+  const GuardedHooks guarded(hooks);
+  const JobOutcome outcome = Job(options, comm, guarded).run();
+  guarded.rethrow();
+  return outcome;
 }
 
 }  // namespace grainspec

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
 #include "grainspec/base/numbers.hpp"
 #include "grainspec/options/table.hpp"
@@ -39,6 +40,17 @@ void remark_on(const Material& material, double tolerance, const Notify& remark)
   if (rounding_error(material) > tolerance)
     remark("at this contrast rounding may cost about " + format_number(rounding_error(material), 1) +
            " of sigma*, which is more than the tolerance");
+}
+
+void remark_on_steps(SolverOptions given, const Lattice& lattice, const Notify& remark) {
+  constexpr int highest_limit = 1000000;
+  const int allowed = std::exchange(given.max_steps, highest_limit);
+  const SolverOptions uncut = resolve(given, lattice);
+  const int wanted = uncut.steps.value_or(0);
+  if (uncut.method != Method::lanczos || uncut.bins == 0 || wanted <= allowed) return;
+  remark("`max-steps` " + std::to_string(allowed) + " cuts the " + std::to_string(wanted) +
+         " steps that a histogram of " + std::to_string(uncut.bins) +
+         " bins takes, so it will be coarser; raise `max-steps` or lower `bins`");
 }
 
 }  // namespace grainspec

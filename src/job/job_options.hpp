@@ -13,4 +13,8 @@ void validate(const JobOptions& options, const Lattice& lattice);
 /// Points out a material that is likely a slip, or too extreme for the tolerance.
 void remark_on(const Material& material, double tolerance, const Notify& remark);
 
+/// Says so if `max-steps` leaves a histogram fewer steps than it takes by default.
+/// @param given Not yet resolved.
+void remark_on_steps(SolverOptions given, const Lattice& lattice, const Notify& remark);
+
 }  // namespace grainspec

@@ -1,6 +1,7 @@
 #include "job/preparation.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "base/time_shares.hpp"
 #include "ensemble/rounds.hpp"
@@ -44,7 +45,8 @@ void Preparation::read_inputs() {
   std::vector<MeasureKind>& measures = options_.solver.measures;
   std::sort(measures.begin(), measures.end());
   measures.erase(std::unique(measures.begin(), measures.end()), measures.end());
-  options_.solver = resolve(options_.solver, source_->lattice());
+  const SolverOptions given = std::exchange(options_.solver, resolve(options_.solver, source_->lattice()));
+  remark_on_steps(given, source_->lattice(), remark_);
   remark_on(options_.material, options_.solver.tolerance, remark_);
   Description& description = manifest_.description;
   description.parameters = parameters_of(options_, source_->lattice());

@@ -2,18 +2,10 @@
 
 #include <fcntl.h>
 
-#include <algorithm>
-#include <array>
-
 #include "base/time_shares.hpp"
 #include "ensemble/deal.hpp"
 
 namespace grainspec {
-namespace {
-
-constexpr double round_seconds = 0.05;
-
-}  // namespace
 
 Worker::Worker(Preparation& prepared, const JobHooks& hooks, MPI_Comm comm)
     : prepared_(prepared),
@@ -21,10 +13,8 @@ Worker::Worker(Preparation& prepared, const JobHooks& hooks, MPI_Comm comm)
       plan_(prepared.plan()),
       assignment_(prepared.assignment()),
       checkpoint_(prepared.checkpoint()),
-      hooks_(hooks),
-      reports_(rank_of(comm) == 0 && hooks.progress),
       group_(options_, plan_, Layout(prepared.manifest().description), prepared.source(), comm),
-      rounds_(comm) {}
+      liaison_(options_, hooks, comm, group_.comm()) {}
 
 void Worker::check_medium() {
   if (group_.has_work()) group_.make_medium(assignment_.to_solve[group_.number()]);
@@ -35,22 +25,18 @@ void Worker::set_up() {
 }
 
 void Worker::work() {
-  began_ = seconds();
+  liaison_.start();
   Saver saver(options_.checkpoint_every, journal());
   if (group_.has_work()) {
     solve_chunks(saver);
     saver.flush();
     group_.release();
   }
-  rounds_.rest([&] {
-    saver.sync_if_due();
-    report(nullptr);
-    return tally();
-  });
+  liaison_.rest([&saver] { saver.sync_if_due(); });
   // A result file that is about to be written is synced in the journals' place.
   if (solved() < plan_.to_solve) saver.sync();
   checkpoint_seconds_ = saver.seconds();
-  solve_seconds_ = seconds() - began_;
+  solve_seconds_ = liaison_.seconds_since_start();
 }
 
 void Worker::sync_journal() const {
@@ -81,8 +67,9 @@ void Worker::solve_chunks(Saver& saver) {
 
 bool Worker::solve(Index realization, Saver& saver) {
   saver.sync_if_due();
-  keep_in_touch(nullptr);
-  if (vote(false).stop) return false;
+  prepared_.require_claim();
+  liaison_.keep_in_touch(nullptr);
+  if (liaison_.vote().stop) return false;
   group_.begin(realization);
   Solver& solver = group_.solver();
   SavedRecurrence saves(checkpoint_, assignment_.run, realization, group_.comm());
@@ -93,17 +80,18 @@ bool Worker::solve(Index realization, Saver& saver) {
   saver.begin_realization();
 
   while (solver.advance()) {
-    has_advanced_ = true;
+    liaison_.note_step();
     saver.sync_if_due();
-    keep_in_touch(&solver);
-    const Decision decision = vote(group_.leads() && saver.save_is_due(solver));
+    prepared_.require_claim();
+    liaison_.keep_in_touch(&solver);
+    const Liaison::Decision decision = liaison_.vote(group_.leads() && saver.save_is_due(solver));
     if (decision.stop) saver.sync();
     if (decision.stop || decision.save) saver.save(saves, solver);
     if (decision.stop) return false;
   }
-  has_advanced_ = true;
+  liaison_.note_step();
   if (const std::optional<Record> record = group_.finish(checkpoint_.fields(realization))) {
-    ++solved_;
+    liaison_.note_solved();
     if (!assignment_.recorded.contains(realization)) saver.append(*record);
   }
   if (saves.exist()) {
@@ -113,47 +101,6 @@ bool Worker::solve(Index realization, Saver& saver) {
     saves.remove();
   }
   return true;
-}
-
-void Worker::keep_in_touch(const Solver* in_hand) {
-  const double now = seconds();
-  if (now - last_round_ < round_seconds) return;
-  last_round_ = now;
-  prepared_.require_claim();
-  report(in_hand);
-  rounds_.poll(tally());
-}
-
-void Worker::report(const Solver* in_hand) {
-  const double now = seconds();
-  if (!reports_ || now - last_report_ < round_seconds) return;
-  last_report_ = now;
-  Progress progress{.solved = std::max(solved(), solved_), .seconds = now - began_};
-  if (in_hand != nullptr) {
-    progress.steps = in_hand->steps_taken();
-    progress.bound = in_hand->relative_bound();
-  }
-  hooks_.progress(progress);
-}
-
-Tally Worker::tally() const {
-  // Each rank watches the time limit itself.
-  return {.solved = solved_, .stopping = hooks_.stop_requested && hooks_.stop_requested() ? 1 : 0};
-}
-
-Worker::Decision Worker::vote(bool wants_to_save) const {
-  std::array<int, 2> votes{wants_to_stop(), wants_to_save};
-  if (plan_.group_size > 1) {
-    const Timed timed(Activity::waiting);
-    MPI_Allreduce(MPI_IN_PLACE, votes.data(), 2, MPI_INT, MPI_LOR, group_.comm());
-  }
-  return {votes[0] != 0, votes[1] != 0};
-}
-
-bool Worker::wants_to_stop() const {
-  if (tally().stopping + rounds_.total().stopping > 0) return true;
-  // However short the limit, a run takes one step, so that repeated runs come to an end.
-  return has_advanced_ && options_.time_limit && seconds() >= *options_.time_limit;
 }
 
 }  // namespace grainspec

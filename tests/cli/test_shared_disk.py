@@ -151,7 +151,8 @@ def test_more_journals_than_descriptors_give_the_unbroken_result_bit_for_bit(out
 
 
 def test_the_copy_of_the_fields_answers_a_signal_and_goes_on_where_it_stopped(output, on_node, monkeypatch):
-    words = "--dim 2 --grains 4 --grain-size 200 --sigma1 1.01 --sigma2 1 --tolerance 1e-3 --bins 0 --fields 1"
+    words = "--dim 2 --grains 4 --grain-size 200 --bins 0 --fields 1"
+    words += " --sigma1 1.01 --sigma2 1 --tolerance 1e-3"
     bookmark = checkpoint_of(output) / "pending-bookmark"
 
     def copied():

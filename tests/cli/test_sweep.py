@@ -142,3 +142,11 @@ def test_no_file_is_replaced_unasked(result, tmp_path):
 def test_a_header_that_may_hide_a_slip_draws_a_warning(result, tmp_path, header, warning):
     errors = sweep(result, tmp_path, header + "\n5,2,1,0.1\n")[1]
     assert warning in errors if warning else not errors
+
+
+@pytest.mark.parametrize("total", ["Total,24,3.25", "GRAND TOTAL:,24,3.25", "Sum,,", ",total,3.25"])
+def test_a_row_of_totals_is_left_out_with_a_warning(result, tmp_path, total):
+    rows, messages = sweep(result, tmp_path, f"name,sigma1,sigma2\nsummer ice,20,2.25\nb,4,1\n{total}\n")
+    assert [row["name"] for row in rows] == ["summer ice", "b"]
+    assert "line 4" in messages and "adds up other rows" in messages
+    assert "no other row" in refusal(*arguments(result, tmp_path, "name,sigma1,sigma2\nTotal,24,3.25\n"))

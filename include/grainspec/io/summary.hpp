@@ -5,6 +5,7 @@
 #include "grainspec/base/error.hpp"
 #include "grainspec/base/files.hpp"
 #include "grainspec/ensemble/description.hpp"
+#include "grainspec/io/result.hpp"
 #include "grainspec/transport/bounds.hpp"
 #include "grainspec/transport/estimates.hpp"
 
@@ -47,6 +48,7 @@ struct Summary {
 /// Reads a result file, or the checkpoint of a job that is writing it or has stopped.
 /// @throws InputError if there is neither, or it is damaged.
 [[nodiscard]] Summary summarize(const Path& output);
+[[nodiscard]] Summary summarize(ResultFile& result);
 
 /// For readers of result files, which do not see a checkpoint: warns if the output has one.
 /// @throws InputError if there is the checkpoint alone.

@@ -6,6 +6,7 @@
 #include "grainspec/base/files.hpp"
 #include "grainspec/base/tensor.hpp"
 #include "grainspec/io/result.hpp"
+#include "grainspec/transport/solver.hpp"
 #include "grainspec/transport/sweep.hpp"
 
 namespace grainspec {
@@ -18,9 +19,14 @@ struct SweptMeans {
   QuadratureError error;             ///< Bounds what too few steps cost at each material.
 };
 
+/// @throws InputError that calls the result `name`, unless it has atoms to sweep.
+void require_atoms(const ResultFile& result, const std::string& name);
+
 /// Evaluates the stored atoms. Memory does not grow with the ensemble.
 /// @throws InputError if there are none, or for a material that validate() refuses.
 [[nodiscard]] SweptMeans sweep(ResultFile& result, std::span<const Material> materials);
+/// The same for what a Solver has returned, in one dimension.
+[[nodiscard]] SweptMeans sweep(std::span<const Solution> solutions, std::span<const Material> materials);
 
 struct SweepRequest {
   Path result;     ///< A result file with stored atoms.
