@@ -47,13 +47,18 @@ Index StoredMedium::find_grains(double degrees) {
   regions.parent.reserve(lattice.sites());
   const Sites stride{1, lattice.size[0], lattice.size[0] * lattice.size[1]};
   for (const Slab piece : pieces_of(lattice, slab_of(lattice), piece_sites)) {
-    const Medium part = medium({std::max<Index>(piece.begin - 1, 0), piece.end});
+    const Microstructure sites = read({std::max<Index>(piece.begin - 1, 0), piece.end}, false);
+    const Medium& part = sites.medium;
+    const auto belong_together = [&](Index one, Index other) {
+      return sites.phase_of_entry(part.axis_index[one]) == sites.phase_of_entry(part.axis_index[other]) &&
+             close(part.axis(one), part.axis(other));
+    };
     const Index first = part.slab.begin * lattice.plane_sites();
     for (Index site = std::ssize(regions.parent); site < first + part.local_sites(); ++site) {
       regions.parent.push_back(site);
       const Sites position = lattice.coordinates(site);
       for (int k = 0; k < 3; ++k)
-        if (position[k] > 0 && close(part.axis(site - first), part.axis(site - first - stride[k])))
+        if (position[k] > 0 && belong_together(site - first, site - first - stride[k]))
           regions.join(site, site - stride[k]);
     }
   }

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "grainspec/base/error.hpp"
+#include "medium/boundaries.hpp"
 
 namespace grainspec {
 namespace {
@@ -36,6 +37,16 @@ class Checkerboard : public Geometry {
         for (Index x = 0; x < grains.length(0); ++x)
           site = std::fill_n(site, grain_size_[0], static_cast<std::uint32_t>(start + x));
       }
+  }
+
+  [[nodiscard]] std::vector<BoundarySite> boundaries(Index realization, Slab slab,
+                                                     const GrainMap& map) const override {
+    return exact_boundaries(*this, lattice_, realization, slab, map,
+                            [](const Sites& /*site*/, int k, Index /*grain*/, Index /*next*/) {
+                              Vector3 normal{};
+                              normal[k] = 1;
+                              return normal;
+                            });
   }
 
  private:
@@ -76,14 +87,18 @@ void require_table_fits(Index entries) {
     throw InputError("one rank cannot hold 2^32 different axes; use a larger `group-size`");
 }
 
+std::string site_text(const Sites& site, int dim) {
+  return "x=" + std::to_string(site[0]) + ", y=" + std::to_string(site[1]) +
+         (dim == 3 ? ", z=" + std::to_string(site[2]) : "");
+}
+
 Vector3 unit_axis(Vector3 axis, int dim, const Sites& site) {
   // An axis that is a unit vector to rounding stays bit for bit, so a written medium solves as it did.
   if (std::abs(dot(axis, axis) - 1) < 4e-15) return axis;
   const bool finite = std::isfinite(axis[0]) && std::isfinite(axis[1]) && std::isfinite(axis[2]);
   const double largest = std::max({std::abs(axis[0]), std::abs(axis[1]), std::abs(axis[2])});
   if (!finite || largest == 0)
-    throw InputError("the axis at site x=" + std::to_string(site[0]) + ", y=" + std::to_string(site[1]) +
-                     (dim == 3 ? ", z=" + std::to_string(site[2]) : "") +
+    throw InputError("the axis at site " + site_text(site, dim) +
                      (finite ? " is zero" : " is NaN or infinite"));
   for (double& component : axis) component /= largest;
   const double length = std::sqrt(dot(axis, axis));

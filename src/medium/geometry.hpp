@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "grainspec/lattice/lattice.hpp"
+#include "grainspec/medium/microstructure.hpp"
 
 namespace grainspec {
 
@@ -30,6 +30,9 @@ struct Box {
 /// @throws InputError unless 32 bits can number the entries of a slab's table.
 void require_table_fits(Index entries);
 
+/// "x=3, y=0", and ", z=1" in 3D.
+[[nodiscard]] std::string site_text(const Sites& site, int dim);
+
 /// `axis` at unit length. @throws InputError that names `site` if it is zero, NaN or infinite.
 [[nodiscard]] Vector3 unit_axis(Vector3 axis, int dim, const Sites& site);
 
@@ -42,6 +45,8 @@ void require_table_fits(Index entries);
 struct GrainMap {
   std::vector<Index> numbers;        ///< A table that holds each grain of the slab once, and perhaps others.
   std::vector<std::uint32_t> entry;  ///< For each site, its entry of `numbers`.
+  /// For each of `numbers`, where a file gives the phases. A grain then has an entry for each of its own.
+  std::vector<std::int32_t> phases{};
 };
 
 inline constexpr double bytes_per_entry = sizeof(Index) + sizeof(Vector3);
@@ -57,6 +62,9 @@ class Geometry {
   [[nodiscard]] virtual double table_bytes(Slab slab) const = 0;
   /// Overwrites `map`, in the storage that it has.
   virtual void locate(Index realization, Slab slab, GrainMap& map) const = 0;
+  /// @param map What locate() gave.
+  [[nodiscard]] virtual std::vector<BoundarySite> boundaries(Index realization, Slab slab,
+                                                             const GrainMap& map) const = 0;
 };
 
 /// Boxes of `grain_size` sites, numbered with x fastest.

@@ -1,5 +1,11 @@
+#include <limits>
+#include <map>
+
 #include "grainspec/base/memory.hpp"
+#include "grainspec/base/text.hpp"
 #include "grainspec/lattice/lattice_dataset.hpp"
+#include "medium/formats/hdf5_values.hpp"
+#include "medium/formats/rotation.hpp"
 #include "medium/stored_medium.hpp"
 
 namespace grainspec {
@@ -11,38 +17,31 @@ std::string shape_text(const h5::Shape& shape) {
   return "(" + text + ")";
 }
 
-/// Any numbers, one or several; nothing for other attributes.
-std::optional<std::vector<double>> numbers_of(const Attribute& attribute) {
-  return std::visit(
-      []<class T>(const T& value) -> std::optional<std::vector<double>> {
-        if constexpr (std::is_arithmetic_v<T>) return std::vector{static_cast<double>(value)};
-        if constexpr (std::is_same_v<T, std::vector<double>> || std::is_same_v<T, std::vector<Index>>)
-          return std::vector<double>(value.begin(), value.end());
-        return std::nullopt;
-      },
-      attribute);
-}
-
 class MediumFile : public StoredMedium {
  public:
-  MediumFile(const Path& path, const Crop& crop) : file_(h5::open_file(path)) {
+  MediumFile(const MediumOptions& options, const Notify& warn)
+      : file_(h5::open_file(options.input)), marks_unindexed_(options.keep_phases && options.keep_unindexed) {
+    const Path& path = options.input;
     files = {path};
-    require_known_version();
-    if (!h5::exists(file_, "axis")) refuse("it has no dataset /axis, which a medium file needs");
-    shape_ = checked_shape("axis", H5T_FLOAT, "real numbers");
+    keeps_phases = options.keep_phases;
+    crystal_axis = formats::unit_crystal_axis(options.map.crystal_axis);
+    check_format(warn);
+    has_axes = h5::exists(file_, "axis");
+    has_orientations = h5::exists(file_, "orientation");
     read_size();
+    has_phases = has_labels("phase");
     has_grains = has_labels("grain");
     has_indexed = has_labels("indexed");
     read_spacing();
     whole_ = lattice;
-    apply(crop);
+    apply(options.map.crop);
     require_memory(2.0 * sizeof(Vector3) * static_cast<double>(lattice.plane_sites()),
                    "one plane of the " + size_text(lattice) + " sites of " + path.string());
   }
 
   [[nodiscard]] std::vector<Vector3> axes(Slab slab) const override {
     std::vector<Vector3> values(slab.planes() * lattice.plane_sites());
-    read("axis", h5::type_of<double>(), slab, lattice.dim, values.data());
+    read_values("axis", h5::type_of<double>(), slab, lattice.dim, values.data());
     if (lattice.dim == 2)  // The pairs fill the front of the array: spread them out, the last first.
       for (Index site = std::ssize(values) - 1; site >= 0; --site) {
         const auto packed = [&values](Index k) { return values[k / 3][k % 3]; };
@@ -51,12 +50,42 @@ class MediumFile : public StoredMedium {
     return values;
   }
 
+  [[nodiscard]] std::vector<Quaternion> orientations(Slab slab) const override {
+    std::vector<Quaternion> values(slab.planes() * lattice.plane_sites());
+    read_values("orientation", h5::type_of<double>(), slab, 4, values.data());
+    return values;
+  }
+
+  [[nodiscard]] std::vector<std::int32_t> site_phases(Slab slab) const override {
+    if (!has_phases) return {};
+    const std::vector<Index> values = labels<Index>("phase", slab);
+    for (const Index value : values)
+      if (value < unindexed_phase || value > std::numeric_limits<std::int32_t>::max())
+        refuse("/phase holds " + std::to_string(value) +
+               "; expected -1 for void, -2 for unindexed, or a number from 0 to 2^31 - 1");
+    std::vector<std::int32_t> numbers(values.begin(), values.end());
+    if (marks_unindexed_ && has_indexed) {
+      const std::vector<std::uint8_t> marks = labels<std::uint8_t>("indexed", slab);
+      for (std::size_t site = 0; site < marks.size(); ++site)
+        if (marks[site] == 0 && numbers[site] >= 0) numbers[site] = unindexed_phase;
+    }
+    return numbers;
+  }
+
+  /// A site that keeps a phase of its own does not count as filled.
   [[nodiscard]] std::vector<std::uint8_t> indexed(Slab slab) const override {
-    return labels<std::uint8_t>("indexed", slab);
+    if (!has_indexed) return {};
+    std::vector<std::uint8_t> marks = labels<std::uint8_t>("indexed", slab);
+    const auto numbers = keeps_phases ? site_phases(slab) : std::vector<std::int32_t>();
+    for (std::size_t site = 0; site < numbers.size(); ++site)
+      if (numbers[site] < 0) marks[site] = 1;
+    return marks;
   }
 
   [[nodiscard]] MapFacts facts() const override {
     MapFacts facts{"medium file", size_text(whole_) + " sites", "one", "axis vectors in the lattice's frame"};
+    if (!has_axes) facts.convention = has_orientations ? "quaternions w,x,y,z" : "no orientations";
+    if (has_phases && keeps_phases) facts.phases = phases_text();
     if (lattice.size != whole_.size) facts.grid += ", cropped to " + size_text(lattice);
     if (has_indexed)
       for (const Slab piece : pieces_of(lattice, slab_of(lattice), piece_sites)) {
@@ -71,41 +100,109 @@ class MediumFile : public StoredMedium {
     return labels<Index>("grain", slab);
   }
 
+  /// A phase has axes and orientations if its first site has: those of an isotropic one may be left zero.
+  [[nodiscard]] std::vector<Phase> find_phases() const override {
+    const bool any_axes = has_axes || has_orientations;
+    if (!has_phases) return {{0, "", true, any_axes, has_orientations}};
+    std::map<std::int32_t, Phase> found;
+    for (const Slab piece : pieces_of(lattice, slab_of(lattice), piece_sites)) {
+      const std::vector<std::int32_t> numbers = site_phases(piece);
+      std::vector<Vector3> its_axes;
+      std::vector<Quaternion> its_turns;
+      for (std::size_t site = 0; site < numbers.size(); ++site) {
+        const std::int32_t number = numbers[site];
+        if ((site > 0 && number == numbers[site - 1]) || found.contains(number)) continue;
+        if (found.size() > most_phases) refuse("/phase holds more than 65535 phases");
+        if (has_axes && its_axes.empty()) its_axes = axes(piece);
+        if (has_orientations && its_turns.empty()) its_turns = orientations(piece);
+        const bool turns = number >= 0 && has_orientations && formats::normalised(its_turns[site]);
+        const bool axis = has_axes ? number >= 0 && formats::normalised(its_axes[site]) : turns;
+        found[number] = {number,
+                         number == void_phase ? "void"
+                         : number < 0         ? "unindexed"
+                                              : "",
+                         true, axis, turns};
+      }
+    }
+    const std::vector<std::string> names = formats::attribute_texts(h5::open(file_, "phase"), "names");
+    for (std::int32_t number = 0; number < std::ssize(names); ++number)
+      if (!names[number].empty())
+        found.try_emplace(number, Phase{number, "", false, any_axes, has_orientations}).first->second.name =
+            printable(names[number]);
+    std::vector<Phase> listed;
+    listed.reserve(found.size());
+    for (const auto& entry : found) listed.push_back(entry.second);
+    return listed;
+  }
+
+  [[nodiscard]] std::string phases_text() const {
+    constexpr std::size_t most_listed = 12;
+    std::vector<std::string> parts;
+    for (const Phase& phase : phases())
+      if (phase.is_present && parts.size() <= most_listed)
+        parts.emplace_back(trim((phase.number < 0 ? "" : std::to_string(phase.number)) + " " + phase.name));
+    if (parts.size() > most_listed) parts.back() = "...";
+    return join(parts, ", ");
+  }
+
   [[noreturn]] void refuse(const std::string& cause) const {
     throw InputError(files[0].string() + ": " + cause);
   }
 
-  void require_known_version() const {
+  void check_format(const Notify& warn) const {
     const auto text = [this](const char* name) {
       return to_text(h5::read_attribute(file_, name).value_or(""));
     };
     if (text("format") == "grainspec")
       refuse("this is a result file, not a medium; grainspec medium writes the medium of a run");
-    if (text("format") == medium_format && text("format_version") != std::to_string(medium_format_version))
-      refuse("its format version, " + text("format_version") + ", needs a later release of grainspec");
+    const std::vector<double> version = formats::attribute_numbers(file_, "format_version");
+    if (text("format") == medium_format && !version.empty() && version[0] > medium_format_version && warn)
+      warn(files[0].string() + ": its format version, " + text("format_version") +
+           ", is of a later release of grainspec; only the datasets that this one knows are read");
   }
 
   /// Of a dataset of integers or of the class `also`.
   h5::Shape checked_shape(const std::string& name, H5T_class_t also, const std::string& content) const {
     const h5::Handle dataset = h5::open(file_, name);
     if (H5Iget_type(dataset) != H5I_DATASET) refuse("/" + name + " is not a dataset");
-    const H5T_class_t kind = H5Tget_class(h5::Handle(H5Dget_type(dataset), "get the type of /" + name));
+    const H5T_class_t kind = formats::class_of(dataset);
     if (kind != H5T_INTEGER && kind != also) refuse("/" + name + " must hold " + content);
     return h5::shape_of(dataset);
   }
 
   void read_size() {
+    if (!has_axes && !has_orientations && !h5::exists(file_, "phase"))
+      refuse("it has no dataset /axis, /orientation or /phase, one of which a medium file needs");
+    leader_ = has_axes ? "axis" : has_orientations ? "orientation" : "phase";
+    const bool is_image = leader_ == "phase";
+    shape_ = checked_shape(leader_, is_image ? H5T_ENUM : H5T_FLOAT, is_image ? "integers" : "real numbers");
     const std::size_t rank = shape_.size();
-    if (!(rank == 4 && shape_[3] == 3) && !(rank == 3 && (shape_[2] == 2 || shape_[2] == 3)))
-      refuse("/axis has the shape " + shape_text(shape_) +
-             "; expected (nz, ny, nx, 3), (ny, nx, 3) or (ny, nx, 2)");
-    lattice.dim = static_cast<int>(shape_.back());
-    shape_.pop_back();
+    const auto expect = [this](bool holds, const std::string& shapes) {
+      if (!holds) refuse("/" + leader_ + " has the shape " + shape_text(shape_) + "; expected " + shapes);
+    };
+    if (has_axes) {
+      expect((rank == 4 && shape_[3] == 3) || (rank == 3 && (shape_[2] == 2 || shape_[2] == 3)),
+             "(nz, ny, nx, 3), (ny, nx, 3) or (ny, nx, 2)");
+      lattice.dim = static_cast<int>(shape_.back());
+    } else if (has_orientations) {
+      expect((rank == 3 || rank == 4) && shape_.back() == 4, "(nz, ny, nx, 4) or (ny, nx, 4)");
+    } else {
+      expect(rank == 2 || rank == 3, "(nz, ny, nx) or (ny, nx)");
+      lattice.dim = static_cast<int>(rank);
+    }
+    if (!is_image) shape_.pop_back();
+    if (has_orientations) {
+      if (lattice.dim == 2) refuse("/orientation is for 3D media, but /axis has 2 components");
+      h5::Shape expected = shape_;
+      expected.push_back(4);
+      if (const h5::Shape shape = checked_shape("orientation", H5T_FLOAT, "real numbers"); shape != expected)
+        refuse("/orientation has the shape " + shape_text(shape) + "; expected " + shape_text(expected));
+    }
     std::copy(shape_.rbegin(), shape_.rend(), lattice.size.begin());
     try {
       validate(lattice);
     } catch (const InputError& error) {
-      refuse(std::string("/axis: ") + error.what());
+      refuse("/" + leader_ + ": " + error.what());
     }
   }
 
@@ -113,20 +210,22 @@ class MediumFile : public StoredMedium {
     if (!h5::exists(file_, name)) return false;
     const h5::Shape shape = checked_shape(name, H5T_ENUM, "integers");  // NumPy's bool is an enumeration.
     if (shape != shape_)
-      refuse("/" + name + " has the shape " + shape_text(shape) + ", but the sites of /axis have " +
-             shape_text(shape_));
+      refuse("/" + name + " has the shape " + shape_text(shape) + ", but the sites of /" + leader_ +
+             " have " + shape_text(shape_));
     return true;
   }
 
-  /// The attribute belongs to /axis. At the root it can mean nothing else, and to ignore it would mislead.
+  /// The attribute belongs to a dataset. At the root it can mean nothing else, and to ignore it would
+  /// mislead.
   void read_spacing() {
-    const h5::Handle axis = h5::open(file_, "axis");
-    for (const hid_t owner : {hid_t{axis}, hid_t{file_}}) {
+    for (const std::string name : {"axis", "orientation", "phase", "/"}) {
+      if (name != "/" && !h5::exists(file_, name)) continue;
+      const h5::Handle owner = h5::open(file_, name);
       if (H5Aexists(owner, "spacing") <= 0) continue;
-      auto values = numbers_of(h5::read_attribute(owner, "spacing").value_or(""));
-      if (!values) refuse("the attribute spacing must hold numbers");
-      if (lattice.dim == 2 && values->size() == 3) values->pop_back();
-      lattice = with_spacing(lattice, *values, files[0].string() + ": the attribute spacing");
+      std::vector<double> values = formats::attribute_numbers(owner, "spacing");
+      if (values.empty()) refuse("the attribute spacing must hold numbers");
+      if (lattice.dim == 2 && values.size() == 3) values.pop_back();
+      lattice = with_spacing(lattice, values, files[0].string() + ": the attribute spacing");
       return;
     }
   }
@@ -144,11 +243,11 @@ class MediumFile : public StoredMedium {
   template <class T>
   [[nodiscard]] std::vector<T> labels(const std::string& name, Slab slab) const {
     std::vector<T> values(slab.planes() * lattice.plane_sites());
-    read(name, h5::type_of<T>(), slab, 0, values.data());
+    read_values(name, h5::type_of<T>(), slab, 0, values.data());
     return values;
   }
 
-  void read(const std::string& name, hid_t type, Slab slab, int components, void* values) const {
+  void read_values(const std::string& name, hid_t type, Slab slab, int components, void* values) const {
     if (slab.planes() == 0) return;
     const Box box = box_of(lattice, slab);
     h5::Shape start;
@@ -173,9 +272,13 @@ class MediumFile : public StoredMedium {
     }
   }
 
+  static constexpr std::size_t most_phases = 65535;
+
   h5::Handle file_;
-  h5::Shape shape_;  ///< Of the sites in the file, slowest first.
-  Lattice whole_;    ///< Before the crop.
+  bool marks_unindexed_;  ///< Sites that were filled get unindexed_phase back.
+  std::string leader_;    ///< The dataset that gives the lattice.
+  h5::Shape shape_;       ///< Of the sites in the file, slowest first.
+  Lattice whole_;         ///< Before the crop.
 };
 
 }  // namespace
@@ -189,11 +292,11 @@ bool is_medium_file(const Path& path) {
   return !dream3d;
 }
 
-std::unique_ptr<StoredMedium> open_medium_file(const Path& path, const Crop& crop) {
+std::unique_ptr<StoredMedium> open_medium_file(const MediumOptions& options, const Notify& warn) {
   try {
-    return std::make_unique<MediumFile>(path, crop);
+    return std::make_unique<MediumFile>(options, warn);
   } catch (const Failure& failure) {
-    throw InputError(path.string() + ": " + failure.what());
+    throw InputError(options.input.string() + ": " + failure.what());
   }
 }
 

@@ -2,6 +2,7 @@
 #include "grainspec/base/numbers.hpp"
 #include "grainspec/base/version.hpp"
 #include "grainspec/lattice/lattice_dataset.hpp"
+#include "medium/formats/hdf5_values.hpp"
 #include "medium/stored_medium.hpp"
 
 namespace grainspec {
@@ -30,9 +31,9 @@ std::vector<double> components_of(Index count, int dim, Vector vector) {
 void require_room(const MediumSource& source, Slab piece, const Path& path) {
   const Lattice& lattice = source.lattice();
   const std::string what = "a medium of " + size_text(lattice) + " sites";
-  const auto bytes_per_site =
-      static_cast<double>(lattice.dim * sizeof(double) + (source.has_grains() ? sizeof(Index) : 0) +
-                          (source.has_indexed() ? 1 : 0));
+  const auto bytes_per_site = static_cast<double>(
+      lattice.dim * sizeof(double) + (source.has_grains() ? sizeof(Index) : 0) +
+      (source.has_indexed() ? 1 : 0) + sizeof(std::int32_t) + (lattice.dim == 3 ? sizeof(Quaternion) : 0));
   require_memory(source.bytes(piece) + bytes_per_site * static_cast<double>(box_of(lattice, piece).sites()),
                  "writing " + what);
   const double bytes = bytes_per_site * static_cast<double>(lattice.sites());
@@ -45,20 +46,43 @@ void require_room(const MediumSource& source, Slab piece, const Path& path) {
 
 void write_sites(hid_t file, MediumSource& source, Index realization, Slab piece) {
   const Lattice& lattice = source.lattice();
-  const Medium& medium = source.realize(realization, piece);
-  write_piece(
-      file, "axis", lattice, piece, lattice.dim,
-      components_of(medium.local_sites(), lattice.dim, [&medium](Index site) { return medium.axis(site); }));
+  const Microstructure& sites = source.microstructure(realization, piece);
+  const Medium& medium = sites.medium;
+  const auto axis = [&medium](Index site) { return medium.axis(site); };
+  const auto orientation = [&](Index site) { return sites.orientations[medium.axis_index[site]]; };
+  const std::vector<Phase> phases = source.phases();
+  if (std::any_of(phases.begin(), phases.end(), [](const Phase& phase) { return phase.has_axes; }))
+    write_piece(file, "axis", lattice, piece, lattice.dim,
+                components_of(medium.local_sites(), lattice.dim, axis));
+  if (!sites.orientations.empty())
+    write_piece(file, "orientation", lattice, piece, 4, components_of(medium.local_sites(), 4, orientation));
   const SiteLabels labels = source.labels(realization, piece);
   write_piece(file, "grain", lattice, piece, 0, labels.grain);
   write_piece(file, "indexed", lattice, piece, 0, labels.indexed);
+  write_piece(file, "phase", lattice, piece, 0, labels.phase);
+}
+
+/// Of the phases 0, 1 ... An attribute has no room for very many.
+std::vector<std::string> names_of(const std::vector<Phase>& phases) {
+  constexpr std::int32_t most_names = 4000;
+  std::vector<std::string> names;
+  for (const Phase& phase : phases)
+    if (phase.number >= 0 && phase.number < most_names && !phase.name.empty()) {
+      names.resize(phase.number);
+      names.push_back(phase.name);
+    }
+  return names;
 }
 
 void write_description(hid_t file, const MediumSource& source, Index realization,
                        const std::string& command) {
   const Lattice& lattice = source.lattice();
-  h5::write_attribute(h5::open(file, "axis"), "spacing",
-                      std::vector(lattice.spacing.begin(), lattice.spacing.begin() + lattice.dim));
+  for (const char* name : {"axis", "phase"})
+    if (h5::exists(file, name))
+      h5::write_attribute(h5::open(file, name), "spacing",
+                          std::vector(lattice.spacing.begin(), lattice.spacing.begin() + lattice.dim));
+  if (const std::vector<std::string> names = names_of(source.phases()); !names.empty())
+    formats::write_attribute_texts(h5::open(file, "phase"), "names", names);
   h5::write_attributes(file, {{"format", medium_format},
                               {"format_version", medium_format_version},
                               {"version", version()},

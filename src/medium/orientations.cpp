@@ -5,6 +5,8 @@
 #include <optional>
 #include <utility>
 
+#include "medium/formats/rotation.hpp"
+
 namespace grainspec {
 namespace {
 
@@ -104,13 +106,25 @@ AxisSampler watson_law(int dim, double concentration, const Vector3& pole) {
   };
 }
 
-AxisSampler table_law(std::vector<Vector3> axes, std::vector<double> weights) {
+ChoiceSampler weighted_choice(std::vector<double> weights) {
   std::partial_sum(weights.begin(), weights.end(), weights.begin());
-  return [rows = std::move(axes), sums = std::move(weights)](const RandomStream& random, Index grain) {
-    // The target lies in (0, total], so a row of weight zero is never the first to reach it.
+  return [sums = std::move(weights)](const RandomStream& random, Index grain) -> std::size_t {
+    // The target lies in (0, total], so a choice of weight zero is never the first to reach it.
     const double target = (1 - random.uniforms(grain)[0]) * sums.back();
-    return rows[std::lower_bound(sums.begin(), sums.end(), target) - sums.begin()];
+    return std::lower_bound(sums.begin(), sums.end(), target) - sums.begin();
   };
+}
+
+Quaternion twisted_onto(const Vector3& crystal_axis, const Vector3& axis, double turns) {
+  using namespace formats;
+  // The shortest way from z, or from -z after a half turn about x.
+  const auto from_z = [](const Vector3& v) {
+    const double length = std::sqrt(2 + 2 * std::abs(v[2]));
+    return v[2] >= 0 ? Quaternion{length / 2, -v[1] / length, v[0] / length, 0}
+                     : Quaternion{-v[1] / length, length / 2, 0, v[0] / length};
+  };
+  const Vector3 half = on_circle(turns / 2);
+  return product(product(from_z(axis), {half[0], 0, 0, half[1]}), inverted(from_z(crystal_axis)));
 }
 
 }  // namespace grainspec

@@ -3,6 +3,7 @@
 #include <functional>
 #include <vector>
 
+#include "grainspec/medium/microstructure.hpp"
 #include "medium/random.hpp"
 
 /// The laws from which a grain's axis is drawn. In 2D the axes lie in the plane.
@@ -18,7 +19,13 @@ using AxisSampler = std::function<Vector3(const RandomStream& random, Index grai
 /// Density proportional to exp(concentration (n . pole)^2) on the sphere or the circle. `pole` is a unit
 /// vector.
 [[nodiscard]] AxisSampler watson_law(int dim, double concentration, const Vector3& pole);
-/// Each of `axes` with a probability in proportion to its weight.
-[[nodiscard]] AxisSampler table_law(std::vector<Vector3> axes, std::vector<double> weights);
+
+/// Gives a grain one of several choices, each with a probability in proportion to its weight.
+using ChoiceSampler = std::function<std::size_t(const RandomStream& random, Index grain)>;
+[[nodiscard]] ChoiceSampler weighted_choice(std::vector<double> weights);
+
+/// Of the rotations that take `crystal_axis` to `axis`, the one that is twisted about it by `turns` full
+/// turns.
+[[nodiscard]] Quaternion twisted_onto(const Vector3& crystal_axis, const Vector3& axis, double turns);
 
 }  // namespace grainspec

@@ -11,7 +11,7 @@ namespace grainspec {
 /// Random numbers that depend on nothing but their address: Philox4x64-10 with the key (seed, realization)
 /// and the counter (grain, purpose, attempt, 0). Any change here changes every user's realizations.
 struct RandomStream {
-  enum class Purpose : std::uint64_t { axis = 0, position = 1 };
+  enum class Purpose : std::uint64_t { axis = 0, position = 1, twist = 2, phase = 3 };
 
   std::uint64_t seed = 0;
   Index realization = 0;

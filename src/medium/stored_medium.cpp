@@ -1,172 +1,171 @@
 #include "medium/stored_medium.hpp"
 
 #include <bit>
-#include <unordered_map>
-#include <unordered_set>
+#include <cstring>
+#include <limits>
+
+#include "medium/formats/rotation.hpp"
 
 namespace grainspec {
 namespace {
 
-template <class To, class From>
-std::vector<To> slab_values(const std::vector<From>& values, const Lattice& lattice, Slab slab) {
-  return {values.begin() + slab.begin * lattice.plane_sites(),
-          values.begin() + slab.end * lattice.plane_sites()};
+/// What a file has of some sites, or a slab of its entries. A vector may be empty.
+struct Values {
+  std::vector<Vector3> axes;
+  std::vector<Quaternion> orientations;
+  std::vector<std::int32_t> phases;
+};
+
+/// Gives sites of the same bits the same entry. It remembers only recent ones: what it has forgotten costs a
+/// second entry.
+class EntryTable {
+ public:
+  explicit EntryTable(Index sites)
+      : slots_(std::bit_ceil(static_cast<std::size_t>(std::clamp<Index>(sites, 1, Index{1} << 16))), unused) {
+  }
+
+  std::uint32_t entry_of(const Values& sites, std::size_t site) {
+    if (count_ > 0 && holds(last_, sites, site)) return last_;
+    std::uint32_t& slot = slots_[(hash_of(sites, site) >> 32) & (slots_.size() - 1)];
+    if (slot == unused || !holds(slot, sites, site)) {
+      require_table_fits(Index{count_} + 1);
+      slot = count_++;
+      if (!sites.axes.empty()) entries.axes.push_back(sites.axes[site]);
+      if (!sites.orientations.empty()) entries.orientations.push_back(sites.orientations[site]);
+      if (!sites.phases.empty()) entries.phases.push_back(sites.phases[site]);
+    }
+    return last_ = slot;
+  }
+  [[nodiscard]] std::size_t size() const { return count_; }
+
+  Values entries;
+
+ private:
+  static constexpr std::uint32_t unused = std::numeric_limits<std::uint32_t>::max();
+
+  static std::uint64_t hash_of(const Values& sites, std::size_t site) {
+    std::uint64_t hash = 0;
+    const auto mix = [&hash](double value) {
+      const auto word = std::bit_cast<std::uint64_t>(value);
+      hash = (std::rotl(hash, 23) ^ word ^ (word >> 32)) * 0x9e3779b97f4a7c15;
+    };
+    if (!sites.axes.empty()) std::for_each(sites.axes[site].begin(), sites.axes[site].end(), mix);
+    if (!sites.orientations.empty())
+      std::for_each(sites.orientations[site].begin(), sites.orientations[site].end(), mix);
+    if (!sites.phases.empty()) mix(sites.phases[site]);
+    return hash;
+  }
+
+  [[nodiscard]] bool holds(std::uint32_t entry, const Values& sites, std::size_t site) const {
+    const auto same = [=](const auto& table, const auto& values) {
+      return values.empty() || std::memcmp(static_cast<const void*>(&table[entry]),
+                                           static_cast<const void*>(&values[site]), sizeof values[0]) == 0;
+    };
+    return same(entries.axes, sites.axes) && same(entries.orientations, sites.orientations) &&
+           same(entries.phases, sites.phases);
+  }
+
+  std::vector<std::uint32_t> slots_;
+  std::uint32_t count_ = 0;
+  std::uint32_t last_ = 0;
+};
+
+/// One that has unit length to rounding stays bit for bit, so a written medium solves as it did.
+std::optional<Quaternion> unit_quaternion(const Quaternion& q) {
+  const bool is_unit = std::abs(q[0] * q[0] + q[1] * q[1] + q[2] * q[2] + q[3] * q[3] - 1) < 4e-15;
+  return is_unit ? q : formats::normalised(q);
 }
 
-/// One piece from the middle of the lattice.
+}  // namespace
+
 Slab sample_of(const Lattice& lattice) {
   const Index planes = first_piece(lattice, slab_of(lattice), piece_sites / 4).planes();
   const Index begin = (lattice.planes() - planes) / 2;
   return {begin, begin + planes};
 }
 
-class HeldMap : public StoredMedium {
- public:
-  explicit HeldMap(Map map) : map_(std::move(map)) {
-    lattice = map_.lattice;
-    files = map_.files;
-    has_grains = !map_.grain.empty();
-    has_indexed = true;
-  }
-
-  [[nodiscard]] std::vector<Vector3> axes(Slab slab) const override {
-    std::vector<Vector3> values(slab.planes() * lattice.plane_sites());
-    Index site = slab.begin * lattice.plane_sites();
-    for (Vector3& axis : values) axis = map_.axes[map_.axis_index[site++]];
-    return values;
-  }
-  [[nodiscard]] std::vector<std::uint8_t> indexed(Slab slab) const override {
-    return slab_values<std::uint8_t>(map_.indexed, lattice, slab);
-  }
-  [[nodiscard]] MapFacts facts() const override { return map_.facts; }
-
- private:
-  [[nodiscard]] std::vector<Index> stored_grains(Slab slab) const override {
-    return slab_values<Index>(map_.grain, lattice, slab);
-  }
-
-  Map map_;
-};
-
-class StoredGrains : public Geometry {
- public:
-  explicit StoredGrains(const StoredMedium& stored) : stored_(stored) {
-    const std::vector<Index> sample = stored.grains(sample_of(stored.lattice));
-    const std::unordered_set<Index> distinct(sample.begin(), sample.end());
-    grains_per_site_ = static_cast<double>(distinct.size()) / static_cast<double>(sample.size());
-  }
-
-  [[nodiscard]] double table_bytes(Slab slab) const override {
-    constexpr double hash_node = 40;
-    return (bytes_per_entry + hash_node) * grains_per_site_ *
-           static_cast<double>(slab.planes() * stored_.lattice.plane_sites());
-  }
-
-  void locate(Index /*realization*/, Slab slab, GrainMap& map) const override {
-    map.numbers.clear();
-    map.entry.clear();
-    map.entry.reserve(slab.planes() * stored_.lattice.plane_sites());
-    std::unordered_map<Index, std::uint32_t> entries;
-    std::uint32_t entry = 0;
-    for (const Slab piece : pieces_of(stored_.lattice, slab, piece_sites))
-      for (const Index grain : stored_.grains(piece)) {
-        if (map.numbers.empty() || grain != map.numbers[entry]) {
-          entry = entries.try_emplace(grain, map.numbers.size()).first->second;
-          if (entry == map.numbers.size()) map.numbers.push_back(grain);
-          require_table_fits(entry + 1);
-        }
-        map.entry.push_back(entry);
-      }
-  }
-
- private:
-  const StoredMedium& stored_;
-  double grains_per_site_ = 0;
-};
-
-/// Remembers the entries of recent axes, by their bits. What it has forgotten costs only a second entry.
-class AxisCache {
- public:
-  struct Slot {
-    Vector3 as_read{};
-    std::optional<std::uint32_t> entry;
-
-    [[nodiscard]] bool holds(const Vector3& axis) const { return entry && bits(as_read) == bits(axis); }
-  };
-
-  explicit AxisCache(Index sites)
-      : slots_(std::bit_ceil(static_cast<std::size_t>(std::clamp<Index>(sites, 1, Index{1} << 16)))) {}
-
-  [[nodiscard]] Slot& slot_for(const Vector3& axis) {
-    std::uint64_t hash = 0;
-    for (const std::uint64_t word : bits(axis))
-      hash = (std::rotl(hash, 23) ^ word ^ (word >> 32)) * 0x9e3779b97f4a7c15;
-    return slots_[(hash >> 32) & (slots_.size() - 1)];
-  }
-
- private:
-  using Bits = std::array<std::uint64_t, 3>;
-  static Bits bits(const Vector3& axis) { return std::bit_cast<Bits>(axis); }
-
-  std::vector<Slot> slots_;
-};
-
-}  // namespace
-
-std::vector<Index> StoredMedium::grains(Slab slab) const {
-  return found_grains_.empty() ? stored_grains(slab) : slab_values<Index>(found_grains_, lattice, slab);
+const std::vector<Phase>& StoredMedium::phases() const {
+  if (known_phases.empty()) known_phases = find_phases();
+  return known_phases;
 }
 
-Medium StoredMedium::medium(Slab slab) const {
-  Medium result{lattice, slab, {}, {}};
+Microstructure StoredMedium::distinct_sites(Slab slab, bool whole) const {
   const Index sites = slab.planes() * lattice.plane_sites();
-  result.axis_index.reserve(sites);
-  if (axes_per_site_) result.axes.reserve(static_cast<std::size_t>(expected_axes(slab)));
-  AxisCache cache(sites);
+  const bool with_orientations = has_orientations && (whole || !has_axes);
+  EntryTable table(sites);
+  if (entries_per_site_) {
+    const auto expected = static_cast<std::size_t>(expected_entries(slab));
+    table.entries.axes.reserve(expected);
+    if (with_orientations) table.entries.orientations.reserve(expected);
+  }
+  std::vector<std::uint32_t> index;
+  index.reserve(sites);
   for (const Slab piece : pieces_of(lattice, slab, piece_sites)) {
-    const std::vector<Vector3> values = axes(piece);
-    const Box box = box_of(lattice, piece);
-    auto axis = values.begin();
-    try {
-      for (Index z = box.begin[2]; z < box.end[2]; ++z)
-        for (Index y = box.begin[1]; y < box.end[1]; ++y)
-          for (Index x = 0; x < box.end[0]; ++x, ++axis) {
-            AxisCache::Slot& slot = cache.slot_for(*axis);
-            if (!slot.holds(*axis)) {
-              slot = {*axis, result.axes.size()};
-              result.axes.push_back(
-                  unit_axis(*axis, lattice.dim, {corner[0] + x, corner[1] + y, corner[2] + z}));
-            }
-            result.axis_index.push_back(*slot.entry);
-          }
-    } catch (const InputError& error) {
-      throw InputError(files[0].string() + ": " + error.what());
-    }
-    require_table_fits(std::ssize(result.axes));
+    Values values;
+    if (has_axes) values.axes = axes(piece);
+    if (with_orientations) values.orientations = orientations(piece);
+    if (whole) values.phases = site_phases(piece);
+    for (Index site = 0, end = piece.planes() * lattice.plane_sites(); site < end; ++site)
+      index.push_back(table.entry_of(values, site));
   }
-  return result;
+  table.entries.axes.resize(table.size());
+  return {{lattice, slab, std::move(table.entries.axes), std::move(index)},
+          std::move(table.entries.phases),
+          std::move(table.entries.orientations)};
 }
 
-double StoredMedium::expected_axes(Slab slab) const {
-  if (!axes_per_site_) {
-    const std::vector<Vector3> sample = axes(sample_of(lattice));
-    AxisCache cache(std::ssize(sample));
-    double entries = 0;
-    for (const Vector3& axis : sample) {
-      AxisCache::Slot& slot = cache.slot_for(axis);
-      entries += slot.holds(axis) ? 0 : 1;
-      slot = {axis, 0};
+void StoredMedium::normalise(Microstructure& part) const {
+  const std::vector<std::uint32_t>& index = part.medium.axis_index;
+  const auto first_site = [&](std::size_t entry) {
+    Sites site = lattice.coordinates(part.medium.slab.begin * lattice.plane_sites() +
+                                     (std::find(index.begin(), index.end(), entry) - index.begin()));
+    for (int k = 0; k < 3; ++k) site[k] += corner[k];
+    return site;
+  };
+  const auto lacks = [&](std::size_t entry, bool Phase::*what) {
+    return !part.phases.empty() && std::any_of(phases().begin(), phases().end(), [&](const Phase& phase) {
+      return phase.number == part.phases[entry] && !(phase.*what);
+    });
+  };
+  const Vector3 stand_in = lattice.dim == 2 ? Vector3{1, 0, 0} : crystal_axis;
+  for (std::size_t entry = 0; entry < part.medium.axes.size(); ++entry) {
+    Vector3& axis = part.medium.axes[entry];
+    if (!has_axes) axis = stand_in;
+    if (!part.orientations.empty()) {
+      const auto turn = unit_quaternion(part.orientations[entry]);
+      if (!turn && !(lacks(entry, &Phase::has_orientations) && (keeps_phases || has_axes)))
+        throw InputError("the orientation at site " + site_text(first_site(entry), 3) +
+                         " is zero, NaN or infinite");
+      part.orientations[entry] = turn.value_or(formats::no_turn);
+      if (!has_axes) axis = formats::rotated(part.orientations[entry], crystal_axis);
     }
+    if (std::abs(dot(axis, axis) - 1) < 4e-15) continue;
+    if (const auto unit = formats::normalised(axis))
+      axis = *unit;
+    else
+      axis = keeps_phases && lacks(entry, &Phase::has_axes) ? stand_in
+                                                            : unit_axis(axis, lattice.dim, first_site(entry));
+  }
+}
+
+Microstructure StoredMedium::read(Slab slab, bool whole) const {
+  Microstructure part = distinct_sites(slab, whole || keeps_phases);
+  try {
+    normalise(part);
+  } catch (const InputError& error) {
+    throw InputError(files[0].string() + ": " + error.what());
+  }
+  return part;
+}
+
+double StoredMedium::expected_entries(Slab slab) const {
+  if (!entries_per_site_) {
+    const Medium sample = distinct_sites(sample_of(lattice), keeps_phases).medium;
     constexpr double allowance = 1.25;
-    axes_per_site_ = std::min(1.0, allowance * entries / static_cast<double>(sample.size()));
+    entries_per_site_ = std::min(
+        1.0, allowance * static_cast<double>(sample.axes.size()) / static_cast<double>(sample.local_sites()));
   }
-  return *axes_per_site_ * static_cast<double>(slab.planes() * lattice.plane_sites());
-}
-
-std::unique_ptr<StoredMedium> hold_map(Map map) { return std::make_unique<HeldMap>(std::move(map)); }
-
-std::unique_ptr<Geometry> grains_of(const StoredMedium& stored) {
-  return std::make_unique<StoredGrains>(stored);
+  return *entries_per_site_ * static_cast<double>(slab.planes() * lattice.plane_sites());
 }
 
 }  // namespace grainspec

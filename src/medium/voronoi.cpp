@@ -2,6 +2,7 @@
 #include <limits>
 #include <numeric>
 
+#include "medium/boundaries.hpp"
 #include "medium/random.hpp"
 #include "medium/voronoi_kernels.hpp"
 
@@ -141,6 +142,24 @@ class Voronoi : public Geometry {
         for (Index x = 0; x < row; x += block_[0])
           label_block(cells, {x, y, z}, box, candidates,
                       {map.entry.data(), x + row * y + plane * z - first_site, row, plane});
+  }
+
+  /// A face is normal to the line between its two seeds, each in the image that is nearest to its site.
+  [[nodiscard]] std::vector<BoundarySite> boundaries(Index realization, Slab slab,
+                                                     const GrainMap& map) const override {
+    const std::vector<Vector3> fractions = seeds(realization);
+    const auto normal = [&](const Sites& site, int direction, Index grain, Index next) {
+      Vector3 line{};
+      for (int k = 0; k < 3; ++k) {
+        const auto image = [&](Index of, Index position) {
+          const double centre = (static_cast<double>(position) + 0.5) / static_cast<double>(lattice_.size[k]);
+          return fractions[of][k] + std::round(centre - fractions[of][k]);
+        };
+        line[k] = metric_.period[k] * (image(next, site[k] + (k == direction)) - image(grain, site[k]));
+      }
+      return line;
+    };
+    return exact_boundaries(*this, lattice_, realization, slab, map, normal);
   }
 
  private:

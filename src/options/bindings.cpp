@@ -93,6 +93,18 @@ std::string phase(const GivenOptions& given, const std::string& name) {
   return lower_case(given.required(name)) == "all" ? "all" : given.required(name);
 }
 
+std::vector<std::pair<std::string, double>> fractions(const GivenOptions& given, const std::string& name) {
+  std::vector<std::pair<std::string, double>> pairs;
+  for (const std::string& list : given.texts(name))
+    for (const std::string_view pair : split(list, ',')) {
+      const auto sides = split(pair, '=');
+      const auto chance = parse_real(trim(sides.back()));
+      if (sides.size() != 2 || !chance) given.refuse(name, "expected NAME=F,NAME=F, with decimal points");
+      pairs.emplace_back(trim(sides[0]), *chance);
+    }
+  return pairs;
+}
+
 std::uint64_t seed(const GivenOptions& given, const std::string& name) {
   const std::string digits = given.required(name);
   const char* end = digits.data() + digits.size();

@@ -69,6 +69,7 @@ Vector3 direction(const GivenOptions& given, const std::string& name);
 Vector3 direction_in_plane_or_space(const GivenOptions& given, const std::string& name);
 Crop crop(const GivenOptions& given, const std::string& name);
 std::string phase(const GivenOptions& given, const std::string& name);
+std::vector<std::pair<std::string, double>> fractions(const GivenOptions& given, const std::string& name);
 std::uint64_t seed(const GivenOptions& given, const std::string& name);
 std::vector<MeasureKind> measures(const GivenOptions& given, const std::string& name);
 std::optional<Index> count_or_all(const GivenOptions& given, const std::string& name);

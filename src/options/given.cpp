@@ -11,7 +11,8 @@ namespace {
 
 /// What two values of an option must not share.
 std::string key_of(const Option& option, const std::string& text) {
-  return option.type == OptionType::pairs ? lower_case(trim(text.substr(0, text.rfind('=')))) : "";
+  const bool is_one_pair = option.type == OptionType::pairs && text.find('=') == text.rfind('=');
+  return is_one_pair ? lower_case(trim(text.substr(0, text.rfind('=')))) : "";
 }
 
 }  // namespace

@@ -64,6 +64,11 @@ Rows medium_rows() {
        custom<medium, &MediumOptions::concentration>(Type::real, bind::real)},
       {topic, "texture-axis", "X,Y,Z", "Its direction a (default: z, or y in 2D).",
        custom<medium, &MediumOptions::texture_axis>(Type::list, bind::direction_in_plane_or_space)},
+      {topic, "fractions", "NAME=F,...",
+       "Each generated grain draws its phase with these chances, which sum to 1. Phases are numbered from 0 "
+       "in "
+       "this order.",
+       custom<medium, &MediumOptions::fractions>(Type::pairs, bind::fractions)},
       {topic, "spacing", "HX,HY[,HZ]", "Distance between sites (default 1, or the file's).",
        custom<medium, &MediumOptions::spacing>(Type::list, bind::spacing)},
       {topic, "realizations", "N", "Number of realizations (default 1).",

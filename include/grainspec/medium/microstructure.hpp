@@ -35,7 +35,8 @@ struct Phase {
 /// A site whose next site along some direction, on the periodic lattice, is of another grain.
 struct BoundarySite {
   Index site = 0;  ///< Counted from the slab's first.
-  /// |m_k|, for the unit normal m of the boundary that the bond along k crosses; 0 where it crosses none.
+  /// |m_k|, for the unit normal m of the boundary that the bond along k crosses; 0 where it crosses none,
+  /// and otherwise at least 0.05.
   Vector3 cosines{};
 };
 
@@ -51,5 +52,12 @@ struct Microstructure {
     return phases.empty() ? 0 : phases[entry];
   }
 };
+
+/// Checks one slab. @throws InputError for a slab outside the lattice, a wrong count of sites, an entry that
+/// `axes` lacks, an axis that is not a unit vector, or a 2D axis with a z.
+void validate(const Medium& medium);
+/// Likewise; also for tables of other lengths, a phase below unindexed_phase, a quaternion that is not
+/// of unit length, and boundaries that are out of order or out of range.
+void validate(const Microstructure& microstructure);
 
 }  // namespace grainspec

@@ -1,13 +1,16 @@
 #pragma once
 
+#include <mpi.h>
+
 #include <memory>
 #include <optional>
+#include <utility>
 
 #include "grainspec/base/attributes.hpp"
 #include "grainspec/base/error.hpp"
 #include "grainspec/base/files.hpp"
 #include "grainspec/medium/formats/map.hpp"
-#include "grainspec/medium/medium.hpp"
+#include "grainspec/medium/microstructure.hpp"
 
 namespace grainspec {
 
@@ -49,22 +52,33 @@ struct MediumOptions {
   std::uint64_t seed = 0;
   Index first = 0;
   Index realizations = 1;
+
+  /// The name and the chance of each phase of generated grains, numbered from 0. "void" is void_phase.
+  std::vector<std::pair<std::string, double>> fractions{};
+
+  // These follow from the conductivities and the interface resistance, and are no options.
+  bool keep_phases = false;      ///< No site is filled or refused for being of another phase, or a void.
+  bool keep_unindexed = false;   ///< With keep_phases: such sites have unindexed_phase, and are not filled.
+  bool with_boundaries = false;  ///< A Microstructure lists its boundaries.
 };
 
 /// What files store beside the axes, for each site of a slab. A vector is empty where the source has none.
 struct SiteLabels {
   std::vector<Index> grain;
   std::vector<std::uint8_t> indexed;  ///< 0 where the site took a neighbour's axis.
+  std::vector<std::int32_t> phase{};  ///< A void is void_phase even where it was filled.
 };
 
 /// Makes any slab of any realization. A realization depends on the options, the seed and its index alone,
-/// not on how it is cut into slabs. Nothing here communicates: with several ranks, call the constructor
-/// and realize() inside collectively().
+/// not on how it is cut into slabs. Only the constructor with a communicator communicates: with several
+/// ranks, call realize() and microstructure() inside collectively().
 class MediumSource {
  public:
   /// Reads tables and vendors' maps whole; of a medium file, only its shape and a sample.
   /// @throws InputError for options or files that give no medium.
   explicit MediumSource(const MediumOptions& options, const Notify& warn = {});
+  /// Collective, and throws on every rank. The first rank alone reads what is read whole, and warns.
+  MediumSource(const MediumOptions& options, MPI_Comm comm, const Notify& warn);
   MediumSource(MediumSource&&) noexcept;
   MediumSource& operator=(MediumSource&&) noexcept;
   ~MediumSource();
@@ -72,13 +86,20 @@ class MediumSource {
   [[nodiscard]] const Lattice& lattice() const;
   /// Every realization is the same: the axes are a file's.
   [[nodiscard]] bool is_fixed() const;
-  /// The memory that realize() will take for this slab.
+  /// The memory that realize() will take for this slab; with keep_phases, microstructure().
   [[nodiscard]] double bytes(Slab slab) const;
 
   /// The source owns the result, and the next realize() or labels() overwrites it. While the slab stays
   /// the same, what realizations share is neither made nor read again.
   /// @throws InputError for a zero or NaN axis in this slab of a medium file, naming its site.
   [[nodiscard]] const Medium& realize(Index realization, Slab slab);
+  /// The same with phases, whole orientations and boundaries, owned and overwritten likewise.
+  [[nodiscard]] const Microstructure& microstructure(Index realization, Slab slab);
+
+  /// By ascending number. Generated grains with no `fractions` have the phase 0, as has a file with none.
+  [[nodiscard]] std::vector<Phase> phases() const;
+  /// The sites in grains over the number of grains; 0 if there are none. The first call reads a file's.
+  [[nodiscard]] double mean_grain_sites() const;
 
   [[nodiscard]] bool has_grains() const;
   [[nodiscard]] bool has_indexed() const;
@@ -95,6 +116,10 @@ class MediumSource {
   /// For the summary and the result file: the kind of medium, and what was read, assumed or filled.
   /// The first call reads a medium file's /indexed through.
   [[nodiscard]] const Attributes& facts() const;
+  /// The size and the times of each file. While they stay the same, so do the checksums.
+  [[nodiscard]] std::string stamp() const;
+  /// Spares parameters() the reading: takes the checksums from those of a source that had the same stamp().
+  void reuse_checksums(const Attributes& parameters);
   /// Every file that is read, which no output may replace.
   [[nodiscard]] std::vector<Path> files() const;
 

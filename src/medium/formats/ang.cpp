@@ -62,21 +62,21 @@ class Header {
   }
 
   StatedGrid grid;
-  std::vector<Phase> phases;
+  std::vector<FilePhase> phases;
   std::size_t phase_column = 7;
 
  private:
   void add_phase(const Scan& scan, Index number) {
     constexpr std::size_t most_listed = 1000;
     if (phases.size() == most_listed) scan.refuse("the header lists more than 1000 phases");
-    for (const Phase& phase : phases)
+    for (const FilePhase& phase : phases)
       if (phase.number == number) scan.refuse("phase " + std::to_string(number) + " is defined twice");
     phases.push_back({number});
     has_name_ = has_symmetry_ = false;
   }
 
   /// Where the Phase lines are missing, a key that comes again starts the next phase.
-  Phase& phase_lacking(const Scan& scan, bool& has_key) {
+  FilePhase& phase_lacking(const Scan& scan, bool& has_key) {
     if (phases.empty() || has_key) add_phase(scan, std::ssize(phases) + 1);
     has_key = true;
     return phases.back();
@@ -95,7 +95,7 @@ class Header {
 
 /// Nothing if the row's phase marks it as non-indexed.
 std::optional<PhaseEntry> phase_of_row(const Scan& scan, const Header& header) {
-  const std::vector<Phase>& phases = header.phases;
+  const std::vector<FilePhase>& phases = header.phases;
   if (scan.words().size() <= header.phase_column) return 0;
   const std::string_view word = scan.words()[header.phase_column];
   const auto number = whole_number(word);

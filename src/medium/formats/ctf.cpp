@@ -14,7 +14,7 @@ Symmetry symmetry_of(std::string_view laue_code) {
 }
 
 /// Lengths, angles, name, Laue code, space group ...
-Phase read_phase(const Scan& scan, Index number) {
+FilePhase read_phase(const Scan& scan, Index number) {
   const auto cells = split(trim(scan.line()), '\t');
   if (cells.size() >= 4 && symmetry_of(cells[3]) != Symmetry::unstated)
     return {number, printable(trim(cells[2])), symmetry_of(cells[3])};
@@ -44,10 +44,10 @@ bool names_columns(const Scan& scan) {
 
 struct Header {
   StatedGrid grid;
-  std::vector<Phase> phases;
+  std::vector<FilePhase> phases;
 };
 
-void read_phases(Scan& scan, Index count, std::vector<Phase>& phases) {
+void read_phases(Scan& scan, Index count, std::vector<FilePhase>& phases) {
   if (count > most_phases || !phases.empty())
     scan.refuse("the number of phases is too large, or given twice");
   for (Index number = 1; number <= count; ++number) {

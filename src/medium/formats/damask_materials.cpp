@@ -29,8 +29,8 @@ YAML::Node child(const YAML::Node& parent, std::string_view key) {
   return {};
 }
 
-Phase phase_from(const std::string& name, const YAML::Node& description, Index position) {
-  Phase phase{parse_integer(name).value_or(position), printable(name)};
+FilePhase phase_from(const std::string& name, const YAML::Node& description, Index position) {
+  FilePhase phase{parse_integer(name).value_or(position), printable(name)};
   // The first letter of a Pearson symbol names the crystal family.
   using enum Symmetry;
   constexpr std::array families{hexagonal, tetragonal, cubic, orthorhombic, monoclinic, triclinic};
@@ -62,9 +62,9 @@ class MaterialFile {
   }
 
   [[nodiscard]] std::size_t size() const { return materials_.size(); }
-  [[nodiscard]] const std::vector<Phase>& phases() const { return phases_; }
+  [[nodiscard]] const std::vector<FilePhase>& phases() const { return phases_; }
 
-  std::pair<Vector3, PhaseEntry> axis_and_phase(std::size_t entry, const Vector3& crystal_axis) {
+  std::pair<Orientation, PhaseEntry> orientation_and_phase(std::size_t entry, const Vector3& crystal_axis) {
     const YAML::Node material = std::as_const(materials_)[entry];
     const std::string name = "material " + std::to_string(entry);
     const YAML::Node constituents = child(material, "constituents");
@@ -79,8 +79,8 @@ class MaterialFile {
     if (!orientation.IsSequence() || orientation.size() != q.size())
       refuse(constituent, name + " needs the quaternion O: [w, x, y, z]");
     for (std::size_t k = 0; k < q.size(); ++k) q[k] = number_or_nan(orientation[k].Scalar());
-    const auto axis = by_quaternion(q, crystal_axis);
-    if (!axis) refuse(orientation, "O of " + name + " is zero, NaN or not four numbers");
+    const auto turn = by_quaternion(q, crystal_axis);
+    if (!turn) refuse(orientation, "O of " + name + " is zero, NaN or not four numbers");
     const YAML::Node phase = child(constituent, "phase");
     if (!entries_.contains(phase.Scalar())) {
       if (lists_phases_)
@@ -88,7 +88,7 @@ class MaterialFile {
                name + " has the phase " + in_quotes(phase.Scalar()) + ", which the file does not define");
       add_phase(phase, {});
     }
-    return {*axis, entries_.at(phase.Scalar())};
+    return {*turn, entries_.at(phase.Scalar())};
   }
 
  private:
@@ -105,7 +105,7 @@ class MaterialFile {
   Path path_;
   YAML::Node materials_;
   bool lists_phases_ = false;
-  std::vector<Phase> phases_;
+  std::vector<FilePhase> phases_;
   std::map<std::string, PhaseEntry> entries_;
 };
 
@@ -124,8 +124,8 @@ void apply_damask_materials(const Request& request, Raster& raster) {
                        site_text(raster.lattice, static_cast<Index>(site)) + ", but " + path.string() +
                        " defines " + std::to_string(file.size()) + " materials, numbered from 0");
       if (axis_of[material] == absent) {
-        const auto [axis, phase] = file.axis_and_phase(material, request.options.crystal_axis);
-        axis_of[material] = raster.add_axis(axis, phase);
+        const auto [orientation, phase] = file.orientation_and_phase(material, request.options.crystal_axis);
+        axis_of[material] = raster.add(orientation, phase);
       }
       raster.axis_index[site] = axis_of[material];
     }

@@ -1,13 +1,10 @@
 // DREAM.3D .dream3d: HDF5 with containers of groups of arrays. Users name all three, so arrays are found by
 // shape, type and part of their name.
-#include <charconv>
-
-#include "grainspec/base/hdf5.hpp"
 #include "grainspec/base/memory.hpp"
 #include "grainspec/base/table.hpp"
 #include "grainspec/base/text.hpp"
+#include "medium/formats/hdf5_values.hpp"
 #include "medium/formats/raster.hpp"
-#include "medium/formats/rotation.hpp"
 #include "medium/formats/words.hpp"
 
 namespace grainspec::formats {
@@ -31,30 +28,11 @@ struct Container {
 
 bool is_a(hid_t object, H5I_type_t kind) { return H5Iget_type(object) == kind; }
 
-/// The numbers of an attribute; none if it is absent.
-std::vector<double> numbers_of(hid_t object, const std::string& name) {
-  const auto value = h5::read_attribute(object, name);
-  if (!value) return {};
-  if (const auto* reals = std::get_if<std::vector<double>>(&*value)) return *reals;
-  if (const auto* integers = std::get_if<std::vector<Index>>(&*value))
-    return {integers->begin(), integers->end()};
-  if (const auto* integer = std::get_if<Index>(&*value)) return {static_cast<double>(*integer)};
-  return {};
-}
-
-/// The decimal that a 32-bit spacing was typed as: 0.35, not 0.3499999940395355.
-double as_typed(double value) {
-  if (!(std::abs(value) < 1e38) || static_cast<float>(value) != value) return value;
-  std::array<char, 32> text{};
-  const char* end = std::to_chars(text.data(), text.data() + text.size(), static_cast<float>(value)).ptr;
-  return parse_real({text.data(), end}).value_or(value);
-}
-
 /// Nothing for a container that holds no image.
 std::optional<Lattice> lattice_of(const Request& request, hid_t container, const std::string& path) {
   const auto triple = [container](const std::string& name) {
     const std::string dataset = "_SIMPL_GEOMETRY/" + name;
-    if (!h5::exists(container, dataset)) return numbers_of(container, "_" + name);
+    if (!h5::exists(container, dataset)) return attribute_numbers(container, "_" + name);
     const h5::Shape shape = h5::shape_of(h5::open(container, dataset));
     const bool is_triple = !shape.empty() && shape[0] * h5::row_size(shape) == 3;
     return is_triple ? h5::read<double>(container, dataset) : std::vector<double>(1);
@@ -75,7 +53,7 @@ void list_arrays(hid_t file, const std::string& group_path, std::vector<Array>& 
   constexpr double cell_matrix = 3;
   const h5::Handle group = h5::open(file, group_path);
   if (!is_a(group, H5I_GROUP)) return;
-  const bool marked = numbers_of(group, "AttributeMatrixType") == std::vector{cell_matrix};
+  const bool marked = attribute_numbers(group, "AttributeMatrixType") == std::vector{cell_matrix};
   for (const std::string& name : h5::children(group)) {
     const h5::Handle object = h5::open(group, name);
     if (!is_a(object, H5I_DATASET)) continue;
@@ -84,8 +62,7 @@ void list_arrays(hid_t file, const std::string& group_path, std::vector<Array>& 
     const bool has_components = shape.size() == 2 || shape.size() > 3;
     double tuples = 1;
     for (std::size_t k = 0; k < shape.size() - has_components; ++k) tuples *= static_cast<double>(shape[k]);
-    arrays.push_back({std::string(group_path).append("/").append(name), column_key(name),
-                      H5Tget_class(h5::Handle(H5Dget_type(object), "get the type of " + name)),
+    arrays.push_back({std::string(group_path).append("/").append(name), column_key(name), class_of(object),
                       marked || shape.size() > 2, shape, tuples, has_components ? shape.back() : 1});
   }
 }
@@ -176,15 +153,15 @@ class Dream3dReader {
 
     raster_.axis_index.assign(raster_.lattice.sites(), non_indexed);
     std::vector<std::pair<std::uint32_t, Index>> of_grain(orientations.of_cells ? 0 : orientations.tuples);
-    if (orientations.of_cells) raster_.axes.reserve(raster_.lattice.sites());
+    if (orientations.of_cells) raster_.reserve(raster_.lattice.sites());
     for (Index site = 0; site < raster_.lattice.sites(); ++site) {
       const Index row = orientations.of_cells ? site : raster_.grain[site];
       if ((!orientations.of_cells && row == 0) || (mask && is_good[site] == 0)) continue;
       const Index phase = phase_at(site, row);
       if (phase == 0) continue;
       const auto add = [&]() -> std::uint32_t {
-        const auto axis = axis_of(orientations, values, row);
-        return axis ? raster_.add_axis(*axis, phase - 1) : non_indexed;
+        const auto orientation = orientation_of(orientations, values, row);
+        return orientation ? raster_.add(*orientation, phase - 1) : non_indexed;
       };
       if (!orientations.of_cells && of_grain[row].second != phase) of_grain[row] = {add(), phase};
       raster_.axis_index[site] = orientations.of_cells ? add() : of_grain[row].first;
@@ -281,16 +258,8 @@ class Dream3dReader {
   std::vector<std::string> phase_names(Index rows) const {
     const auto found = matching(container_, false, H5T_STRING, 1, {"materialname", "phasename"});
     if (found.empty() || found[0]->tuples != static_cast<double>(rows) || rows > most_phases) return {};
-    const h5::Handle dataset = h5::open(file_, found[0]->path);
-    const h5::Handle type(H5Dget_type(dataset), "get the type of the phases' names");
-    if (H5Tis_variable_str(type) <= 0) return {};
-    std::vector<char*> texts(rows);
-    h5::read_rows(dataset, type, 0, static_cast<void*>(texts.data()), texts.size());
-    std::vector<std::string> names;
-    for (char* text : texts) {
-      names.push_back(text == nullptr ? "" : printable(trim(text)));
-      H5free_memory(text);
-    }
+    std::vector<std::string> names = dataset_texts(file_, found[0]->path);
+    for (std::string& name : names) name = printable(name);
     return names;
   }
 
@@ -308,7 +277,8 @@ class Dream3dReader {
   }
 
   /// Nothing for a point that was imported as non-indexed.
-  std::optional<Vector3> axis_of(const Array& array, const std::vector<double>& values, Index row) const {
+  std::optional<Orientation> orientation_of(const Array& array, const std::vector<double>& values,
+                                            Index row) const {
     const auto refuse = [&](const std::string& cause) {
       const std::string place =
           array.of_cells ? site_text(raster_.lattice, row) : "grain " + std::to_string(row);

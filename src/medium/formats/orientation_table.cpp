@@ -4,8 +4,7 @@
 
 #include "grainspec/base/table.hpp"
 #include "grainspec/base/text.hpp"
-#include "medium/formats/raster.hpp"
-#include "medium/formats/rotation.hpp"
+#include "medium/formats/steps.hpp"
 
 namespace grainspec {
 namespace {
@@ -114,7 +113,9 @@ class TableReader {
       if ((phase_ && !phases_.contains(phase_of(row))) || is_marked_non_indexed(row)) continue;
       const auto axis = axis_of(row);
       if (!axis) table_.refuse(row, "the orientation is zero");
-      result.axes.push_back(*axis);
+      result.axes.push_back(axis->axis);
+      if (form_->kind == Form::quaternion || form_->kind == Form::bunge)
+        result.orientations.push_back(axis->turn);
       result.weights.push_back(weight_ ? table_.real(row, *weight_) : 1);
       if (result.weights.back() < 0) table_.refuse(row, "the weight is negative");
       largest = std::max(largest, result.weights.back());
@@ -281,7 +282,7 @@ class TableReader {
     return unit == 1 ? "radians" : "degrees";
   }
 
-  [[nodiscard]] std::optional<Vector3> axis_of(const Table::Row& row) const {
+  [[nodiscard]] std::optional<Orientation> axis_of(const Table::Row& row) const {
     Quaternion a{};
     for (std::size_t k = 0; k < used_.size(); ++k) a[k] = table_.real(row, used_[k]);
     if (must_be_unit_ && std::abs(a[0] * a[0] + a[1] * a[1] + a[2] * a[2] + a[3] * a[3] - 1) > unit_tolerance)
@@ -289,13 +290,16 @@ class TableReader {
                     "the length is not 1, so x, y, z may be a position or w a weight; name the columns with "
                     "`orientation-columns`");
     if (form_->kind == Form::quaternion) return by_quaternion(a, crystal_axis_);
-    if (form_->kind == Form::vector) return normalised(Vector3{a[0], a[1], a[2]});
+    if (form_->kind == Form::vector) {
+      const auto axis = normalised(Vector3{a[0], a[1], a[2]});
+      return axis ? std::optional(Orientation{*axis}) : std::nullopt;
+    }
     for (std::size_t k = 0; k < used_.size(); ++k) a[k] *= columns_[used_[k]].unit;
     if (!may_be_radians({a[0], a[1], a[2]}))
       table_.refuse(row,
                     "an angle is far beyond a full turn; are these degrees where the table says radians?");
     if (form_->kind == Form::bunge) return by_bunge({a[0], a[1], a[2]}, crystal_axis_);
-    return Vector3{std::sin(a[1]) * std::cos(a[0]), std::sin(a[1]) * std::sin(a[0]), std::cos(a[1])};
+    return Orientation{{std::sin(a[1]) * std::cos(a[0]), std::sin(a[1]) * std::sin(a[0]), std::cos(a[1])}};
   }
 
   Table table_;
@@ -316,18 +320,20 @@ std::optional<OrientationTable> table_of_scan(const Path& path, const Orientatio
   Request request{path, {}, {}};
   request.options.phase = options.phase;
   request.options.crystal_axis = unit_crystal_axis(options.crystal_axis);
-  std::optional<Raster> points = read_scan_points(request);
+  std::optional<Map> points = read_scan_points(request);
   if (!points) return std::nullopt;
   if (!options.columns.empty())
     request.refuse("the format " + points->facts.format +
                    " fixes the columns; leave out `orientation-columns`");
+  drop_unused_entries(*points);
   const std::size_t count = points->axes.size();
   if (const std::size_t left_out = points->lattice.sites() - count; left_out > 0)
     request.warn(left_out_text(left_out));
   if (notify)
     for (const std::string& warning : request.warnings) notify(warning);
   return OrientationTable{std::move(points->axes), std::vector(count, 1 / static_cast<double>(count)),
-                          points->facts.format + ", " + points->facts.convention};
+                          points->facts.format + ", " + points->facts.convention,
+                          std::move(points->orientations)};
 }
 
 }  // namespace

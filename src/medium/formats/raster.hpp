@@ -3,9 +3,20 @@
 #include <limits>
 
 #include "grainspec/medium/formats/map.hpp"
+#include "medium/formats/rotation.hpp"
 
 /// The interface between read_map and the reader of each format.
 namespace grainspec::formats {
+
+/// What a medium needs of a map. The first two are as in MediumOptions.
+struct Needs {
+  bool keep_phases = false;
+  bool keep_unindexed = false;
+  bool axes = true;  ///< If not, grains or phases with no orientations will do.
+};
+
+[[nodiscard]] Map read_map_for(const Needs& needs, const Path& path, const MapOptions& options,
+                               const Notify& notify);
 
 /// One call of read_map, as a reader sees it.
 struct Request {
@@ -15,6 +26,7 @@ struct Request {
   std::vector<std::string> warnings;
   /// A scan's points are not placed: they make one row of sites, in the file's order.
   bool ignores_positions = false;
+  Needs needs{};
 
   void warn(const std::string& text) { warnings.push_back(path.string() + ": " + text); }
   [[noreturn]] void refuse(const std::string& cause) const { throw InputError(path.string() + ": " + cause); }
@@ -22,7 +34,7 @@ struct Request {
 
 enum class Symmetry { unstated, triclinic, monoclinic, orthorhombic, tetragonal, trigonal, hexagonal, cubic };
 
-struct Phase {
+struct FilePhase {
   Index number = 1;
   std::string name{};
   Symmetry symmetry = Symmetry::unstated;
@@ -40,22 +52,33 @@ enum Hole : std::uint32_t { non_indexed = 0xFFFFFFFD, absent, void_site };
 struct Raster {
   Lattice lattice;
   std::vector<Vector3> axes;
+  std::vector<Quaternion> orientations;   ///< For each of `axes`.
   std::vector<PhaseEntry> phase_of_axis;  ///< For each of `axes`, its entry of `phases`.
   std::vector<std::uint32_t> axis_index;  ///< For each site, its entry of `axes` or a Hole.
   std::vector<std::int32_t> grain;        ///< For each site; or empty.
-  std::vector<Phase> phases;
+  std::vector<FilePhase> phases;
   /// The file does not say that `phases` are different materials, so by default they are one.
   bool phases_are_groups = false;
-  MapFacts facts;  ///< The format, the grid and the file's own convention.
+  bool has_orientations = true;  ///< If not, `axes` and `orientations` hold stand-ins.
+  MapFacts facts;                ///< The format, the grid and the file's own convention.
   std::vector<Path> other_files;
 
+  void reserve(std::size_t entries) {
+    axes.reserve(entries);
+    orientations.reserve(entries);
+    phase_of_axis.reserve(entries);
+  }
   /// Returns the new entry.
-  std::uint32_t add_axis(const Vector3& axis, PhaseEntry phase) {
-    axes.push_back(axis);
+  std::uint32_t add(const Orientation& orientation, PhaseEntry phase) {
+    axes.push_back(orientation.axis);
+    orientations.push_back(orientation.turn);
     phase_of_axis.push_back(phase);
     return static_cast<std::uint32_t>(axes.size() - 1);
   }
 };
+
+inline constexpr double bytes_an_orientation =
+    sizeof(Orientation) + sizeof(PhaseEntry) + sizeof(std::int32_t);
 
 struct Format {
   /// @param start The top of the file, decoded and in lower case.
@@ -65,9 +88,9 @@ struct Format {
 
 extern const Format ang_format, ctf_format, dream3d_format, tesr_format, vti_format;
 
-/// The indexed points of the chosen phase in an .ang or .ctf scan, wherever they lie, as `axes`.
+/// The indexed points of the chosen phase in an .ang or .ctf scan, wherever they lie, as `axis_index`.
 /// Nothing for any other file.
-[[nodiscard]] std::optional<Raster> read_scan_points(Request& request);
+[[nodiscard]] std::optional<Map> read_scan_points(Request& request);
 
 /// Refuses a lattice that is invalid, or too large to number or to hold. Call it before allocating.
 void require_room(const Request& request, const Lattice& lattice, double bytes_a_site);
@@ -76,9 +99,7 @@ void require_room(const Request& request, const Lattice& lattice, double bytes_a
 [[nodiscard]] std::string grid_text(const Lattice& lattice);
 /// "x=3, y=0, z=1"
 [[nodiscard]] std::string site_text(const Lattice& lattice, Index site);
-
-/// Gives each hole the axis and grain of the nearest site that has one, by Euclidean distance within the box.
-/// @param indexed 0 at the holes; not all 0.
-void fill_holes(Raster& raster, const std::vector<std::uint8_t>& indexed);
+/// "0,0,1"
+[[nodiscard]] std::string list_text(const Vector3& values);
 
 }  // namespace grainspec::formats

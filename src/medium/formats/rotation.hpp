@@ -4,9 +4,9 @@
 #include <optional>
 
 #include "grainspec/base/error.hpp"
-#include "grainspec/base/tensor.hpp"
+#include "grainspec/medium/microstructure.hpp"
 
-/// Where a unit vector of the crystal's frame points in the sample's, for each way to write an orientation.
+/// The rotation from the crystal's frame to the sample's, for each way to write an orientation.
 namespace grainspec::formats {
 
 constexpr double degree = std::numbers::pi / 180;
@@ -36,35 +36,62 @@ template <std::size_t size>
   return *unit;
 }
 
-/// Rz(phi1) Rx(Phi) Rz(phi2) v, in radians. For c this is (sin phi1 sin Phi, -cos phi1 sin Phi, cos Phi).
-[[nodiscard]] inline Vector3 by_bunge(const Vector3& angles, Vector3 v) {
+[[nodiscard]] inline Vector3 scaled(const Vector3& v, double factor) {
+  return {factor * v[0], factor * v[1], factor * v[2]};
+}
+
+constexpr Quaternion no_turn{1, 0, 0, 0};
+
+/// The turn b, then the turn a.
+[[nodiscard]] inline Quaternion product(const Quaternion& a, const Quaternion& b) {
+  return {a[0] * b[0] - a[1] * b[1] - a[2] * b[2] - a[3] * b[3],
+          a[0] * b[1] + a[1] * b[0] + a[2] * b[3] - a[3] * b[2],
+          a[0] * b[2] - a[1] * b[3] + a[2] * b[0] + a[3] * b[1],
+          a[0] * b[3] + a[1] * b[2] - a[2] * b[1] + a[3] * b[0]};
+}
+
+[[nodiscard]] inline Quaternion inverted(const Quaternion& q) { return {q[0], -q[1], -q[2], -q[3]}; }
+
+/// q v q^-1, for |q| = 1. For c this is (2(xz + wy), 2(yz - wx), 1 - 2(x^2 + y^2)).
+[[nodiscard]] inline Vector3 rotated(const Quaternion& q, const Vector3& v) {
+  const auto [w, x, y, z] = q;
+  const Vector3 t{2 * (y * v[2] - z * v[1]), 2 * (z * v[0] - x * v[2]), 2 * (x * v[1] - y * v[0])};
+  return {v[0] + w * t[0] + y * t[2] - z * t[1], v[1] + w * t[1] + z * t[0] - x * t[2],
+          v[2] + w * t[2] + x * t[1] - y * t[0]};
+}
+
+/// A rotation, and where it takes the crystal axis. Below, that unit vector is `v`.
+struct Orientation {
+  Vector3 axis = c_axis;
+  Quaternion turn = no_turn;
+};
+
+/// Rz(phi1) Rx(Phi) Rz(phi2), in radians. It takes c to (sin phi1 sin Phi, -cos phi1 sin Phi, cos Phi).
+[[nodiscard]] inline Orientation by_bunge(const Vector3& angles, Vector3 v) {
+  // Returns a multiple of the cosine and sine of half the angle.
   const auto turn = [](double angle, double& first, double& second) {
     const double sine = std::sin(angle), cosine = std::cos(angle);
     const double turned = cosine * first - sine * second;
     second = sine * first + cosine * second;
     first = turned;
+    return cosine >= 0 ? std::array{1 + cosine, sine} : std::array{sine, 1 - cosine};
   };
-  if (v[0] != 0 || v[1] != 0) turn(angles[2], v[0], v[1]);
-  turn(angles[1], v[1], v[2]);
-  turn(angles[0], v[0], v[1]);
-  return v;
+  const auto [c2, s2] = turn(angles[2], v[0], v[1]);
+  const auto [c, s] = turn(angles[1], v[1], v[2]);
+  const auto [c1, s1] = turn(angles[0], v[0], v[1]);
+  Quaternion q{c * (c1 * c2 - s1 * s2), s * (c1 * c2 + s1 * s2), s * (s1 * c2 - c1 * s2),
+               c * (s1 * c2 + c1 * s2)};
+  const double factor =
+      std::copysign(1 / std::sqrt(q[0] * q[0] + q[1] * q[1] + q[2] * q[2] + q[3] * q[3]), q[0]);
+  for (double& component : q) component *= factor;
+  return {v, q};
 }
 
-[[nodiscard]] inline Vector3 scaled(const Vector3& v, double factor) {
-  return {factor * v[0], factor * v[1], factor * v[2]};
-}
-
-/// w, x, y, z
-using Quaternion = std::array<double, 4>;
-
-/// q v q^-1, for q of any length. For c and |q| = 1 this is (2(xz + wy), 2(yz - wx), 1 - 2(x^2 + y^2)).
-[[nodiscard]] inline std::optional<Vector3> by_quaternion(const Quaternion& q, const Vector3& v) {
+/// For q of any length. Nothing if it is zero or not finite.
+[[nodiscard]] inline std::optional<Orientation> by_quaternion(const Quaternion& q, const Vector3& v) {
   const auto unit = normalised(q);
   if (!unit) return std::nullopt;
-  const auto [w, x, y, z] = *unit;
-  const Vector3 t{2 * (y * v[2] - z * v[1]), 2 * (z * v[0] - x * v[2]), 2 * (x * v[1] - y * v[0])};
-  return Vector3{v[0] + w * t[0] + y * t[2] - z * t[1], v[1] + w * t[1] + z * t[0] - x * t[2],
-                 v[2] + w * t[2] + x * t[1] - y * t[0]};
+  return Orientation{rotated(*unit, v), *unit};
 }
 
 /// Whether Bunge angles can be radians. Converters add up to a quarter turn to phi1 and phi2 without

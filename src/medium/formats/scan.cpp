@@ -70,7 +70,7 @@ void Scan::refuse_degrees(const Vector3& angles) const {
 }
 
 void Scan::add_point(const Vector3& position, const Vector3& bunge_radians, PhaseEntry phase) {
-  add(position, raster_.add_axis(by_bunge(bunge_radians, request_.options.crystal_axis), phase));
+  add(position, raster_.add(by_bunge(bunge_radians, request_.options.crystal_axis), phase));
 }
 
 void Scan::add(const Vector3& position, std::uint32_t axis_index) {
@@ -79,9 +79,9 @@ void Scan::add(const Vector3& position, std::uint32_t axis_index) {
   if (points_.size() < sampled_rows) sampled_bytes_ += static_cast<double>(line_.size() + 1);
   if (points_.size() == sampled_rows) {
     const double rows = static_cast<double>(file_size(request_.path)) / sampled_bytes_ * sampled_rows;
-    require_memory(rows * (sizeof(Point) + sizeof(Vector3) + 8), "reading " + request_.path.string());
+    require_memory(rows * (sizeof(Point) + bytes_an_orientation + 8), "reading " + request_.path.string());
     points_.reserve(static_cast<std::size_t>(1.1 * rows));
-    raster_.axes.reserve(points_.capacity());
+    raster_.reserve(points_.capacity());
   }
   if (is_hole(points_.size())) refuse("the file has more than 2^32 points");
   if (lines_.number() != last_line_ + 1) line_jumps_.emplace_back(points_.size(), lines_.number());

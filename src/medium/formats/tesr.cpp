@@ -28,21 +28,32 @@ constexpr std::array<Descriptor, 7> descriptors{{{"rodrigues", "r", Kind::rodrig
 bool is_euler(Kind kind) { return kind == Kind::bunge || kind == Kind::kocks || kind == Kind::roe; }
 
 /// The rows of `g` are the crystal's directions in the sample.
-std::optional<Vector3> by_matrix(const RealTensor& g, const Vector3& v) {
+std::optional<Orientation> by_matrix(const RealTensor& g, const Vector3& v) {
   const RealTensor defect = g * transpose(g) - RealTensor::identity();
   if (!std::all_of(defect.entries.begin(), defect.entries.end(), [](double d) { return std::abs(d) < 0.02; }))
     return std::nullopt;
   Vector3 image{};
   for (int k = 0; k < 3; ++k) image[k] = v[0] * g(0, k) + v[1] * g(1, k) + v[2] * g(2, k);
-  return normalised(image);
+  // Each row of this matrix is a multiple of the quaternion. That of the largest diagonal entry is accurate.
+  const double xx = g(0, 0), yy = g(1, 1), zz = g(2, 2);
+  const double wx = g(1, 2) - g(2, 1), wy = g(2, 0) - g(0, 2), wz = g(0, 1) - g(1, 0);
+  const double yz = g(1, 2) + g(2, 1), xz = g(2, 0) + g(0, 2), xy = g(0, 1) + g(1, 0);
+  const std::array<Quaternion, 4> products{{{1 + xx + yy + zz, wx, wy, wz},
+                                            {wx, 1 + xx - yy - zz, xy, xz},
+                                            {wy, xy, 1 - xx + yy - zz, yz},
+                                            {wz, xz, yz, 1 - xx - yy + zz}}};
+  int best = 0;
+  for (int k = 1; k < 4; ++k)
+    if (products[k][k] > products[best][best]) best = k;
+  return Orientation{normalised(image).value_or(v), normalised(products[best]).value_or(no_turn)};
 }
 
 /// Nothing if the values are no rotation.
-std::optional<Vector3> axis_from(const Descriptor& descriptor, const Values& a, const Vector3& v) {
+std::optional<Orientation> orientation_from(const Descriptor& descriptor, const Values& a, const Vector3& v) {
   const auto from_quaternion = [&](double w, const Vector3& u) {
     return by_quaternion({descriptor.inverted ? -w : w, u[0], u[1], u[2]}, v);
   };
-  const auto from_bunge = [&](double phi1, double phi2) -> std::optional<Vector3> {
+  const auto from_bunge = [&](double phi1, double phi2) -> std::optional<Orientation> {
     if (!std::isfinite(phi1 + a[1] + phi2)) return std::nullopt;
     return by_bunge(
         descriptor.inverted ? scaled({phi2, a[1], phi1}, -degree) : scaled({phi1, a[1], phi2}, degree), v);
@@ -64,7 +75,7 @@ std::optional<Vector3> axis_from(const Descriptor& descriptor, const Values& a, 
       break;
   }
   const auto pivot = normalised(Vector3{a[0], a[1], a[2]});
-  if (!pivot) return a[3] == 0 ? std::optional(v) : std::nullopt;
+  if (!pivot) return a[3] == 0 ? std::optional(Orientation{v}) : std::nullopt;
   return from_quaternion(std::cos(a[3] * degree / 2), scaled(*pivot, std::sin(a[3] * degree / 2)));
 }
 
@@ -103,8 +114,9 @@ class TesrReader {
 
  private:
   struct Orientations {
-    std::vector<Vector3>
-        axes;  ///< Zero where the values are no rotation, which matters only if they are used.
+    /// Zero where the values are no rotation, which matters only if they are used.
+    std::vector<Vector3> axes;
+    std::vector<Quaternion> turns;
     std::string convention;
     RadiansWatch watch;
   };
@@ -197,12 +209,15 @@ class TesrReader {
     const auto read_all = [&](TesrStream& in) {
       in.start_block(section, count * descriptor.values, encoding, 12);
       result.axes.reserve(count);
+      result.turns.reserve(count);
       for (Index entry = 0; entry < count; ++entry) {
         Values values{};
         for (int k = 0; k < descriptor.values; ++k) values[k] = in.block_value();
         if (is_euler(descriptor.kind)) result.watch.see({values[0], values[1], values[2]});
-        result.axes.push_back(
-            axis_from(descriptor, values, request_.options.crystal_axis).value_or(Vector3{}));
+        const Orientation orientation =
+            orientation_from(descriptor, values, request_.options.crystal_axis).value_or(Orientation{{}});
+        result.axes.push_back(orientation.axis);
+        result.turns.push_back(orientation.turn);
       }
       in.end_block();
     };
@@ -234,6 +249,7 @@ class TesrReader {
     Orientations& used = per_voxel ? of_voxels_ : of_cells_;
     if (used.watch.suspects()) request_.warn(RadiansWatch::warning);
     raster_.axes = std::move(used.axes);
+    raster_.orientations = std::move(used.turns);
     set_phases(per_voxel);
     raster_.axis_index.resize(raster_.lattice.sites());
     for (Index site = 0; site < raster_.lattice.sites(); ++site) {

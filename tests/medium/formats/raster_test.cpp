@@ -38,7 +38,8 @@ TEST_F(Tesr, CellsAreNumberedInOrderAndRelabelledByTheirIds) {
   EXPECT_THAT(map.grain, ElementsAre(70, 5, 5, 5, 5, 70));
   EXPECT_THAT(axis_at(map, 5), is_near(tilted_axis));
   EXPECT_EQ(map.facts.voids, 1);
-  EXPECT_EQ(warnings, "");
+  EXPECT_THAT(warnings,
+              HasSubstr("1 of 6 sites are void, but take the axis of the nearest grain and conduct"));
   expect_any_saving_reads_alike(tesr);
   expect_same(replaced(replaced(tesr, ".", ","), "rodrigues", "RODRIGUES"), map);
 }

@@ -10,9 +10,9 @@
 #include "grainspec/base/attributes.hpp"
 #include "grainspec/base/error.hpp"
 #include "grainspec/base/files.hpp"
-#include "grainspec/lattice/lattice.hpp"
+#include "grainspec/medium/microstructure.hpp"
 
-/// Orientation maps from other programs: .ang, .ctf, .dream3d, .tesr and .vti. See docs/formats.md.
+/// Orientation maps from other programs: see docs/formats.md.
 namespace grainspec {
 
 /// The half turn that takes the frame of a file's angles to the x, y, z of its map.
@@ -75,6 +75,10 @@ struct Map {
   MapFacts facts;
   /// Every file that was read, the map first. A checksum of the input must cover them all.
   std::vector<Path> files;
+
+  std::vector<Quaternion> orientations{};     ///< For each of `axes`, the whole orientation.
+  std::vector<std::int32_t> phase_of_axis{};  ///< For each of `axes`. A void that was filled has void_phase.
+  std::vector<Phase> phases{};                ///< By ascending number.
 };
 
 /// Reads a file of any of the formats, chosen by content. Time and memory are linear in the points.

@@ -5,22 +5,24 @@
 
 #include "grainspec/base/error.hpp"
 #include "grainspec/base/files.hpp"
-#include "grainspec/base/tensor.hpp"
+#include "grainspec/medium/microstructure.hpp"
 
 namespace grainspec {
 
 /// Measured axes with no positions.
 struct OrientationTable {
-  std::vector<Vector3> axes;    ///< Unit vectors; at least one.
-  std::vector<double> weights;  ///< One for each axis, none negative, with sum 1.
-  std::string convention;       ///< "quaternions w,x,y,z, weighted by column 5"
+  std::vector<Vector3> axes;               ///< Unit vectors; at least one.
+  std::vector<double> weights;             ///< One for each axis, none negative, with sum 1.
+  std::string convention;                  ///< "quaternions w,x,y,z, weighted by column 5"
+  std::vector<Quaternion> orientations{};  ///< One for each axis; empty if the table holds only axes.
 };
 
 /// Messages call these `orientation-columns`, `crystal-axis` and `phase`.
 struct OrientationTableOptions {
   /// What each column holds, in order and joined by commas, in place of the file's header:
-  /// `x,y,z`, `phi1,Phi,phi2`, `qw,qx,qy,qz` or `azimuth,colatitude`; `weight`; `-` for a column to skip.
-  /// An angle's name may end in `_deg` or `_rad`. If empty, the header or the values must tell.
+  /// `x,y,z`, `phi1,Phi,phi2`, `qw,qx,qy,qz`, `r1,r2,r3`, `azimuth,colatitude` or `azimuth,latitude`;
+  /// `weight`; `phase`; `-` for a column to skip. An angle's name may end in `_deg` or `_rad`. If empty, the
+  /// header or the values must tell.
   std::string columns;
   /// As in MapOptions. Only Bunge angles and quaternions can give an axis other than c.
   Vector3 crystal_axis{0, 0, 1};

@@ -1,7 +1,7 @@
 // The exact Euclidean feature transform, one direction after another: along a line, the squared distance to
 // the nearest indexed site is the lower envelope of parabolas (Felzenszwalb and Huttenlocher). An indexed
 // site hides all that lies behind it, so only the runs of holes need work.
-#include "medium/formats/raster.hpp"
+#include "medium/formats/steps.hpp"
 
 namespace grainspec::formats {
 namespace {
@@ -32,7 +32,7 @@ class NearestSites {
       if (lattice.size[k] > 1) sweep(k, stride);
   }
 
-  [[nodiscard]] std::uint32_t of(Index hole) const { return source_[hole]; }
+  [[nodiscard]] std::vector<std::uint32_t> take() { return std::move(source_); }
 
  private:
   struct Parabola {
@@ -94,13 +94,8 @@ class NearestSites {
 
 }  // namespace
 
-void fill_holes(Raster& raster, const std::vector<std::uint8_t>& indexed) {
-  const NearestSites nearest(raster.lattice, indexed);
-  for (Index site = 0; site < std::ssize(indexed); ++site) {
-    if (indexed[site]) continue;
-    raster.axis_index[site] = raster.axis_index[nearest.of(site)];
-    if (!raster.grain.empty()) raster.grain[site] = raster.grain[nearest.of(site)];
-  }
+std::vector<std::uint32_t> nearest_indexed(const Lattice& lattice, const std::vector<std::uint8_t>& indexed) {
+  return NearestSites(lattice, indexed).take();
 }
 
 }  // namespace grainspec::formats

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "grainspec/medium/formats/orientation_table.hpp"
+#include "grainspec/medium/source.hpp"
+
+namespace grainspec {
+
+/// What takes a pass through a whole file, which one rank can make for all.
+struct Inputs {
+  std::optional<Map> map;  ///< Of a vendor's file, or of a medium file that has sites to fill.
+  bool is_medium_file = false;
+  std::vector<Phase> phases;  ///< Of a medium file, if they are kept.
+  std::optional<OrientationTable> table;
+};
+
+[[nodiscard]] Inputs read_inputs(const MediumOptions& options, const Notify& warn);
+/// Collective. Gives every rank those of the first.
+void broadcast(MPI_Comm comm, Inputs& inputs);
+
+}  // namespace grainspec
