@@ -3,7 +3,7 @@
 #
 # Usage: jobscripts/figure1.sh [--method lanczos|exact] [--small] [FOLDER]    (default: figure1-results)
 #   --method exact  Panel (a) shows all 40,000 and 27,000 eigenvalues, not quadrature nodes. That takes hours
-#                   and over 100 GiB. The ensembles of panel (b) are solved by lanczos either way.
+#                   on one core, and 24 GiB. The ensembles of panel (b) are solved by lanczos either way.
 #   --small         A trial at a fraction of the sizes, in seconds.
 # Run it again to go on after an interruption: what is finished is not solved twice.
 set -euo pipefail

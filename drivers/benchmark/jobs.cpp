@@ -62,6 +62,13 @@ void memory(const Settings& settings) {
          large.peak_bytes / static_cast<double>(side * side * side), "B/site", {Target::at_most, 72},
          format_bytes(large.peak_bytes));
 
+  const Index rows = settings.pick(4096, 64);
+  const Cost exact =
+      cost_of_run(settings, "--method exact --grains 4 --grain-size " + std::to_string(settings.pick(4, 1)));
+  report("peak memory, exact, " + std::to_string(rows) + " rows",
+         exact.peak_bytes / static_cast<double>(rows * rows), "B/n^2", {Target::at_most, 32},
+         format_bytes(exact.peak_bytes));
+
   const int few = settings.pick(10'000, 10), many = 10 * few;
   const std::string tiny = "--dim 2 --grains 3 --grain-size 2 --realizations ";
   Cost shorter{}, longer{};

@@ -133,14 +133,12 @@ void against_dense(const Settings& settings) {
     report("dsyevd / whole realization, " + size_text(lanczos.first().lattice), dense / each, "x",
            {Target::at_least, target}, rounded(dense) + " s and " + rounded(1e3 * each) + " ms");
   }
-  MediumOptions medium = checkerboard(3, 4, settings.pick(4, 1));
-  medium.grains[2] = 2;
-  Realizations exact(medium, {.method = Method::exact});
+  Realizations exact(checkerboard(3, 4, settings.pick(4, 1)), {.method = Method::exact});
   const std::vector<double> best =
-      best_of(settings.pick(3, 1),
+      best_of(settings.pick(2, 1),
               {[&] { return exact.seconds_each(1); }, [&] { return dsyevd_seconds(exact.first()); }});
   report("exact / dsyevd, " + std::to_string(exact.first().local_sites()) + " rows", best[0] / best[1], "x",
-         {Target::at_most, 1.7}, rounded(best[0]) + " and " + rounded(best[1]) + " s");
+         {Target::at_most, 0.9}, rounded(best[0]) + " and " + rounded(best[1]) + " s");
 }
 
 void against_fft(const Settings& settings) {

@@ -6,6 +6,7 @@
 #include "grainspec/base/mpi.hpp"
 #include "grainspec/base/numbers.hpp"
 #include "job/disk_estimate.hpp"
+#include "spectral/dense/dense_method.hpp"
 
 namespace grainspec {
 namespace {
@@ -53,6 +54,28 @@ class Planner {
            medium * static_cast<double>(lattice.sites()) / static_cast<double>(whole.sites());
   }
 
+  /// What a group's first rank needs beyond each of its others.
+  [[nodiscard]] double excess(int size) const {
+    if (options_.solver.method != Method::exact || size == 1) return 0;
+    return first_rank_excess(largest_block(source_.lattice(), options_.solver), size);
+  }
+
+  /// What a first rank may take, where the node is shared out by need and not `evenly`.
+  [[nodiscard]] MemoryLimit with_uneven_shares(MemoryLimit evenly, int size, int working) const {
+    const double lesser = 1 - excess(size) / rank_bytes(size);
+    const auto share = [=](int rank) { return rank % size == 0 ? 1 : lesser; };
+    double sharers = 0, shares = 0;
+    for (const int rank : neighbours_)
+      if (rank < working) {
+        sharers += 1;
+        shares += share(rank);
+      }
+    evenly.bytes *= sharers / shares;
+    MemoryLimit alone = memory_limit();  // A ulimit holds for each process.
+    alone.bytes /= share(rank_);
+    return alone.bytes < evenly.bytes ? alone : evenly;
+  }
+
   /// Collective. The tightest limit of a rank that works. Those that sleep leave their share to the others.
   [[nodiscard]] MemoryLimit limit(int size) const {
     const int working = groups(size) * size;
@@ -60,6 +83,7 @@ class Planner {
         std::count_if(neighbours_.begin(), neighbours_.end(), [=](int r) { return r < working; });
     MemoryLimit own{HUGE_VAL, ""};
     if (rank_ < working) own = memory_limit(static_cast<int>(sharers));
+    if (rank_ < working && excess(size) > 0) own = with_uneven_shares(own, size, working);
     struct {
       double bytes;
       int rank;
@@ -129,8 +153,10 @@ class Planner {
     const int working = groups(size) * size;
     throw InputError("the " + name_of(options_.solver.method) + " method needs " +
                      format_bytes(rank_bytes(size)) + " of memory" +
-                     (working > 1 ? " on each of " + std::to_string(working) + " ranks" : "") + " for " +
-                     size_text(source_.lattice()) + " sites, but " + allowed.source + " allows " +
+                     (excess(size) > 0 ? " on the first rank of a group"
+                      : working > 1    ? " on each of " + std::to_string(working) + " ranks"
+                                       : "") +
+                     " for " + size_text(source_.lattice()) + " sites, but " + allowed.source + " allows " +
                      format_bytes(allowed.bytes) + remedy(size, allowed.bytes));
   }
 

@@ -294,9 +294,9 @@ TEST(ExactMethod, MissingEigenpairsAreAFailure) {
       testing::ThrowsMessage<Failure>(HasSubstr("of 49 eigenpairs")));
 }
 
-TEST(ExactMethod, TheEigensolverOfLargeBlocksAgreesWithTheDirectSolve) {
+TEST(ExactMethod, MrrrAgreesWithTheDirectSolve) {
   const ScopedOption mrrr("-ds_method", "1");
-  expect_direct_solve({3, {4, 4, 3}}, MPI_COMM_SELF, paper, 1e-10);
+  expect_direct_solve({3, {4, 4, 3}}, MPI_COMM_SELF);
 }
 
 TEST(ParallelExactMethod, SlepcMayFindThePairsInAnyOrder) {

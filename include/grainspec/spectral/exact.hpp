@@ -13,7 +13,7 @@ namespace grainspec {
 
 struct ExactResponse {
   Measure mu;
-  /// u = (1 - z Gamma1)^-1 n_k at the sites of this rank's slab, summed over the eigenvectors.
+  /// u = (1 - z Gamma1)^-1 n_k at the sites of this rank's slab.
   std::vector<Complex> response;
 };
 
@@ -28,7 +28,7 @@ class ExactMethod {
   ~ExactMethod();
 
   [[nodiscard]] Measure measure(const Medium& medium, MeasureKind kind);
-  /// mu and, from the same eigenpairs, the response to a unit mean field along `direction`.
+  /// mu and, from the same block, the response to a unit mean field along `direction`.
   [[nodiscard]] ExactResponse respond(const Medium& medium, Complex contrast, int direction);
 
  private:
