@@ -13,7 +13,8 @@ from harness import grainspec, refusal
 from jobs import Job, assert_same_result, checkpoint_of, datasets, run, shown, sizes
 
 TINY = "--dim 2 --grains 3 --grain-size 2 --method lanczos --bins 4"
-ENDLESS = f"{TINY} --realizations 100000000 --keep-atoms 0 --steps 2000"
+SLOW = f"{TINY} --keep-atoms 0 --steps 2000"
+ENDLESS = f"{SLOW} --realizations 100000000"
 ACTIVITIES = ("medium", "transforms", "communication", "waiting", "io", "other")
 
 
@@ -67,7 +68,7 @@ def test_a_dead_jobs_claim_does_not_hold_up_its_host_or_itself(output, on_node, 
     on_node(node)
     monkeypatch.setenv("SLURM_RESTART_COUNT", restarts)
     assert shown(output)["state"] == "stopped"
-    assert "sign of life" not in run(output, ENDLESS, "--resume --realizations 1").stderr
+    assert "sign of life" not in run(output, SLOW, "--resume").stderr
     assert os.listdir(output.parent) == ["a.h5"]
 
 
