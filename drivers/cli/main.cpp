@@ -5,6 +5,7 @@
 #include "command.hpp"
 #include "grainspec/base/mpi.hpp"
 #include "grainspec/base/version.hpp"
+#include "launch.hpp"
 #include "options.hpp"
 
 namespace grainspec::cli {
@@ -45,7 +46,10 @@ void print_overview() {
 
 int dispatch(const Arguments& words) {
   const std::string name = words.empty() ? "" : words[0];
-  if (name != "run" && launcher_rank().value_or(0) != 0) return status::done;
+  if (const int rank = launcher_rank().value_or(0); rank != 0 && name != "run") {
+    tell_of_idle_task(rank, name);
+    return status::done;
+  }
   if (name == "--version") {
     std::cout << "grainspec " << version() << '\n';
     return status::done;

@@ -6,6 +6,7 @@
 
 #include "grainspec/base/mpi.hpp"
 #include "grainspec/base/petsc_session.hpp"
+#include "launch.hpp"
 #include "run_options.hpp"
 #include "run_progress.hpp"
 #include "show.hpp"
@@ -90,6 +91,7 @@ int run_command(const Arguments& arguments) {
   }
   catch_stop_signals();
   const MpiSession session;
+  warn_of_separate_tasks(MPI_COMM_WORLD);
   // Rank 0 says everything before MPI ends, since a launcher kills the rest once one rank has left.
   const auto report = [](const std::exception& error, int result) {
     if (rank_of(MPI_COMM_WORLD) == 0) tell(error.what());

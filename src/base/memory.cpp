@@ -2,8 +2,10 @@
 
 #include <sys/resource.h>
 
+#include <cstdlib>
 #include <fstream>
 #include <limits>
+#include <optional>
 #include <utility>
 
 #include "grainspec/base/error.hpp"
@@ -43,6 +45,22 @@ double cgroup_limit() {
   return limit;
 }
 
+/// Nothing unless the variable holds a positive number. Slurm's 0 stands for the whole node.
+std::optional<double> positive_variable(const char* name) {
+  const char* text = std::getenv(name);
+  const double value = text != nullptr ? parse_real(text).value_or(0) : 0;
+  return value > 0 ? std::optional(value) : std::nullopt;
+}
+
+/// What Slurm grants each of the sharers of this node. A site may enforce it with no cgroup.
+double slurm_limit(int sharers) {
+  constexpr double mebibyte = 1 << 20;
+  if (const auto per_node = positive_variable("SLURM_MEM_PER_NODE")) return *per_node * mebibyte / sharers;
+  const double cpus = positive_variable("SLURM_CPUS_ON_NODE")
+                          .value_or(sharers * positive_variable("SLURM_CPUS_PER_TASK").value_or(1));
+  return positive_variable("SLURM_MEM_PER_CPU").value_or(unlimited) * mebibyte * cpus / sharers;
+}
+
 double room_under_ulimit(int resource, const std::string& used_key) {
   rlimit limit{};
   if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return unlimited;
@@ -58,6 +76,7 @@ MemoryLimit memory_limit(int sharers) {
     if (bytes < tightest.bytes) tightest = {std::max(bytes, 0.0), source};
   };
   consider(cgroup_limit() / sharers - resident, "the cgroup");
+  consider(slurm_limit(sharers) - resident, "Slurm");
   consider(room_under_ulimit(RLIMIT_AS, "VmSize:"), "the ulimit");
   consider(room_under_ulimit(RLIMIT_DATA, "VmData:"), "the ulimit");
   return tightest;

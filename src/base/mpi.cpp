@@ -1,49 +1,26 @@
 #include "grainspec/base/mpi.hpp"
 
-#include <dlfcn.h>
-
 #include <cstdlib>
 #include <new>
 
+#include "base/blas_threads.hpp"
+#include "base/lone_start.hpp"
 #include "base/time_shares.hpp"
 #include "grainspec/base/hdf5.hpp"
 #include "grainspec/base/numbers.hpp"
 #include "grainspec/base/petsc_session.hpp"
 
 namespace grainspec {
-namespace {
-
-/// Looked up at run time, since a cluster may link any BLAS.
-void use_one_blas_thread() {
-  for (const char* name : {"openblas_set_num_threads", "MKL_Set_Num_Threads", "flexiblas_set_num_threads"})
-    if (void* symbol = dlsym(RTLD_DEFAULT, name)) reinterpret_cast<void (*)(int)>(symbol)(1);
-}
-
-bool open_mpi_runs_on_one_node() {
-  const char* all = std::getenv("OMPI_COMM_WORLD_SIZE");
-  const char* here = std::getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
-  return all != nullptr && here != nullptr && std::string_view(all) == here;
-}
-
-/// On one node Open MPI need not search for networks, and a process that runs alone needs no daemon.
-void prefer_quick_start() {
-  constexpr int keep_existing = 0;
-  const bool alone = !launcher_rank();
-  if (alone || open_mpi_runs_on_one_node()) setenv("OMPI_MCA_pml", "ob1", keep_existing);
-  if (!alone) return;
-  setenv("OMPI_MCA_ess_singleton_isolated", "1", keep_existing);
-  setenv("OMPI_MCA_btl", "self", keep_existing);
-}
-
-}  // namespace
 
 MpiSession::MpiSession() {
   int running = 0;
   MPI_Initialized(&running);
   if (running == 0) {
-    prefer_quick_start();
     h5::start_library();
-    MPI_Init(nullptr, nullptr);
+    if (launcher_rank())
+      MPI_Init(nullptr, nullptr);  // With the transport that the site chose.
+    else
+      start_mpi_alone();
     started_here_ = true;
   }
   use_one_blas_thread();

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstdio>
 
+#include "base/blas_threads.hpp"
 #include "grainspec/base/files.hpp"
 #include "grainspec/base/mpi.hpp"
 
@@ -96,6 +97,12 @@ void start_petsc(MPI_Comm ranks, const std::vector<std::string>& options) {
     throw InputError(message);
   }
   state.started_here = true;
+#if PETSC_VERSION_GE(3, 21, 0)  // It has just set the count itself.
+  PetscBool asked_for = PETSC_FALSE;
+  petsc::check(PetscOptionsHasName(nullptr, nullptr, "-blas_num_threads", &asked_for));
+  if (asked_for == PETSC_TRUE) return;
+#endif
+  use_one_blas_thread();
 }
 
 std::vector<std::string> unused_petsc_options() {

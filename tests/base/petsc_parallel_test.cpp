@@ -1,3 +1,4 @@
+#include <dlfcn.h>
 #include <gmock/gmock.h>
 
 #include <csignal>
@@ -28,6 +29,14 @@ class ParallelPetsc : public testing::Test {
 };
 
 TEST_F(ParallelPetsc, StartingLeavesSignalsAlone) { EXPECT_EQ(handler_of(SIGPIPE), pipe_handler_before); }
+
+/// CTest's environment asks for two.
+TEST_F(ParallelPetsc, StartingLeavesBlasWithOneThread) {
+  void* threads = dlsym(RTLD_DEFAULT, "bli_thread_get_num_threads");
+  if (threads == nullptr) threads = dlsym(RTLD_DEFAULT, "openblas_get_num_threads");
+  if (threads == nullptr) GTEST_SKIP() << "the BLAS is neither BLIS nor OpenBLAS";
+  EXPECT_EQ(reinterpret_cast<int (*)()>(threads)(), 1);
+}
 
 TEST_F(ParallelPetsc, OptionsArriveAndThoseNeverAskedForAreReported) {
   PetscInt count = 0;

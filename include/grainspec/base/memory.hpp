@@ -6,7 +6,7 @@ namespace grainspec {
 
 struct MemoryLimit {
   double bytes = 0;
-  std::string source;  ///< "this machine", "the cgroup" or "the ulimit".
+  std::string source;  ///< "this machine", "the cgroup", "Slurm" or "the ulimit".
 };
 
 /// What one process may still allocate when `sharers` of them divide this machine and this cgroup.
