@@ -21,7 +21,7 @@ include(src/cmake/FloatingPoint.cmake)
 string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${GRAINSPEC_WERROR}>:-Werror>)
 if(GRAINSPEC_SANITIZE)
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -O1 -g1
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -Og -g1
                       -UNDEBUG -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=address,undefined)
 endif()
@@ -39,6 +39,7 @@ include(GNUInstallDirs)
 # The program finds the plotter, and the job scripts find the program, by this relative path.
 cmake_path(SET data_folder NORMALIZE ${CMAKE_INSTALL_BINDIR}/../share/grainspec)
 include(src/cmake/Dependencies.cmake)
+include(src/cmake/BuildTime.cmake)
 
 add_subdirectory(src)
 add_subdirectory(drivers)

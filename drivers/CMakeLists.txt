@@ -1,3 +1,6 @@
+if(POLICY CMP0167) # Boost's own package file, in place of CMake's module.
+  cmake_policy(SET CMP0167 NEW)
+endif()
 find_package(Boost 1.66 REQUIRED COMPONENTS program_options)
 find_package(nlohmann_json REQUIRED)
 
@@ -10,7 +13,14 @@ list(REMOVE_ITEM cli_sources ${option_sources})
 add_executable(grainspec-cli ${cli_sources})
 set_target_properties(grainspec-cli PROPERTIES OUTPUT_NAME grainspec)
 target_link_libraries(grainspec-cli PRIVATE grainspec-options)
+grainspec_shorten_build(grainspec-cli)
 install(TARGETS grainspec-cli)
+# A program that was built in a conda environment plots with its Python, also when it is not active.
+cmake_path(SET stack_python NORMALIZE "${PETSC_CONF_HEADER}/../../bin/python3")
+if(EXISTS "${stack_python}")
+  set_source_files_properties(cli/plot.cpp PROPERTIES COMPILE_DEFINITIONS
+                              GRAINSPEC_STACK_PYTHON="${stack_python}")
+endif()
 
 # The build folder is laid out as an installation is.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/grainspec)
@@ -33,4 +43,5 @@ add_executable(grainspec-benchmark ${benchmark_sources})
 target_include_directories(grainspec-benchmark PRIVATE ${PROJECT_SOURCE_DIR}/src ${CMAKE_CURRENT_SOURCE_DIR}
                                                        ${CMAKE_CURRENT_SOURCE_DIR}/cli)
 target_link_libraries(grainspec-benchmark PRIVATE grainspec-options LAPACK::LAPACK PkgConfig::FFTW)
+grainspec_shorten_build(grainspec-benchmark)
 add_dependencies(grainspec-benchmark grainspec-cli)

@@ -47,6 +47,8 @@ configure() {
   build=$(CDPATH='' cd -P -- "$build" && pwd)
   # With paths relative to the checkout, another clone finds these objects in the cache.
   export CCACHE_BASEDIR=$checkout
+  # ccache takes precompiled headers only with these.
+  export CCACHE_SLOPPINESS=pch_defines,time_macros,include_file_mtime,include_file_ctime
   [[ -w ${HOME:-} ]] || export CCACHE_DIR=${CCACHE_DIR:-$build/ccache}
   say "building in $build"
   cmake -S "$checkout" -B "$build" --log-level=WARNING "${first_time[@]}" "$@" >&2

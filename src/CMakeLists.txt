@@ -17,9 +17,12 @@ set_source_files_properties(base/version.cpp PROPERTIES COMPILE_DEFINITIONS
                             GRAINSPEC_VERSION="${PROJECT_VERSION}")
 
 # Files named *kernels.cpp hold the vector loops. Their vectors never cross a call, so the ABI note is moot.
+set(kernel_level "$<IF:$<BOOL:${GRAINSPEC_SANITIZE}>,-O1,$<$<CONFIG:Release>:-O3>>")
 list(FILTER sources INCLUDE REGEX "kernels\\.cpp$")
 set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS
-                            "$<$<CONFIG:Release>:-O3>;-ffp-contract=fast;-fno-math-errno;-Wno-psabi")
+                            "${kernel_level};-ffp-contract=fast;-fno-math-errno;-Wno-psabi"
+                            SKIP_PRECOMPILE_HEADERS ON)
+grainspec_shorten_build(grainspec)
 
 include(CMakePackageConfigHelpers)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/grainspec)

@@ -28,6 +28,10 @@ foreach(layer base lattice medium spectral transport ensemble io job study)
   add_executable(test-${layer} ${sources})
   set_target_properties(test-${layer} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   target_link_libraries(test-${layer} PRIVATE test-support)
+  # Optimising a test takes longer than running it. The library and the direct solves stay optimised.
+  target_compile_options(test-${layer} PRIVATE $<$<CONFIG:Release>:-Og>
+                         $<$<AND:$<CONFIG:Release>,$<CXX_COMPILER_ID:GNU>>:-Wno-maybe-uninitialized>)
+  grainspec_shorten_build(test-${layer} HEADERS <gmock/gmock.h> LIKE test-base)
   add_dependencies(unit-tests test-${layer})
   add_test(NAME unit.${layer} COMMAND test-${layer})
   set_tests_properties(unit.${layer} PROPERTIES ENVIRONMENT "${test_environment}" LABELS unit TIMEOUT 600)
@@ -41,6 +45,8 @@ foreach(layer base lattice medium spectral transport ensemble io job study)
     endforeach()
   endif()
 endforeach()
+
+set_property(TEST unit.base APPEND PROPERTY ENVIRONMENT OMP_NUM_THREADS=2 BLIS_NUM_THREADS=2)
 
 # The narrower vector kernels, which this processor would otherwise never run.
 foreach(layer lattice medium spectral transport)

@@ -23,7 +23,7 @@ for word; do
       variant+=-clang
       ;;
     --sanitize)
-      options+=(-DGRAINSPEC_SANITIZE=ON)
+      options+=(-DGRAINSPEC_SANITIZE=ON -DGRAINSPEC_BATCHES=ON)
       target=unit-tests
       ctest_options+=(-L unit)
       variant+=-sanitize
@@ -36,5 +36,10 @@ build+=$variant
 
 install_packages "${packages[@]}"
 configure "${options[@]}"
-compile --target "$target"
+if ! compile --target "$target"; then
+  [[ $variant == *-sanitize ]] || exit 1
+  say "that may be a clash of two files' private names in one batch; compiling each file alone"
+  configure -DGRAINSPEC_BATCHES=OFF
+  compile --target "$target"
+fi
 ctest --test-dir "$build" --parallel "$cores" --output-on-failure --no-tests=error "${ctest_options[@]}"

@@ -157,8 +157,11 @@ int run_plotter(const Arguments& options) {
   if (!exists(folder / "grainspec/plotting/__main__.py"))
     throw Failure("the plotter is missing from " + folder.string() + "; keep bin and share side by side");
   const char* chosen = std::getenv("GRAINSPEC_PYTHON");
-  const Arguments pythons =
-      chosen != nullptr && *chosen != '\0' ? Arguments{chosen} : Arguments{"python3", "/usr/bin/python3"};
+  Arguments pythons{"python3", "/usr/bin/python3"};
+#ifdef GRAINSPEC_STACK_PYTHON
+  pythons.insert(pythons.begin(), GRAINSPEC_STACK_PYTHON);
+#endif
+  if (chosen != nullptr && *chosen != '\0') pythons = {chosen};
   for (const std::string& python : pythons) {
     Arguments words{python, "-B", "-c", launcher(), folder.string(), "--driver=" + driver.string()};
     words.insert(words.end(), options.begin(), options.end());
