@@ -11,7 +11,8 @@ namespace {
 }
 
 template <class T>
-const T& value_of(const Attributes& parameters, const std::string& name) {
+const T& value_of(const Attributes& parameters, std::string_view key) {
+  const std::string name(key);
   const auto found = parameters.find(name);
   if (found == parameters.end() || !std::holds_alternative<T>(found->second)) refuse(name);
   return std::get<T>(found->second);
