@@ -2,6 +2,8 @@
 
 #include <cstdint>
 #include <cstring>
+#include <type_traits>
+#include <utility>
 
 /// Vector kernels that are compiled for several instruction sets and chosen when the program runs:
 ///
@@ -9,44 +11,50 @@
 ///     for (Index i = 0; i < n; i += W) simd::store(y + i, a * simd::load<W>(x + i));
 ///   });
 ///
+/// simd::run<float>() does the same for floats, of which a vector holds twice as many.
 /// Whatever a kernel calls must be GRAINSPEC_INLINE too, or it keeps the baseline's instructions.
 /// Capture by value: what is reached through a reference is loaded again after every store.
 #define GRAINSPEC_INLINE __attribute__((always_inline))
 /// Before a short loop over an array of vectors, which then stay in registers.
-#define GRAINSPEC_UNROLL _Pragma("GCC unroll 8")
+#define GRAINSPEC_UNROLL _Pragma("GCC unroll 16")
 
 namespace grainspec::simd {
 
-/// Doubles in the widest vector. Arrays padded to a multiple of it suit every kernel.
-inline constexpr int widest = 8;
+/// Numbers in the widest vector. Arrays padded to a multiple of it suit every kernel.
+template <class Real>
+inline constexpr int widest_of = 64 / sizeof(Real);
+inline constexpr int widest = widest_of<double>;
 
 template <class Integer>
-[[nodiscard]] constexpr Integer padded(Integer count) {
-  return (count + widest - 1) / widest * widest;
+[[nodiscard]] constexpr Integer padded(Integer count, std::type_identity_t<Integer> unit = widest) {
+  return (count + unit - 1) / unit * unit;
 }
 
 /// Doubles in this processor's vectors: 2, 4 or 8, and at most $GRAINSPEC_LANES.
 [[nodiscard]] int lanes();
 
-template <int W>
+template <int W, class Real>
 struct PackOf {
-  typedef double type __attribute__((vector_size(8 * W)));
+  typedef Real type __attribute__((vector_size(sizeof(Real) * W)));
   /// GCC sends a memcpy through the stack, where an access by this type stays in registers.
-  typedef double unaligned __attribute__((vector_size(8 * W), aligned(8)));
+  typedef Real unaligned __attribute__((vector_size(sizeof(Real) * W), aligned(sizeof(Real))));
 };
 
-/// W doubles, with the arithmetic operators. A scalar operand applies to every lane.
-template <int W>
-using Pack = typename PackOf<W>::type;
-
-template <int W>
-[[nodiscard]] GRAINSPEC_INLINE inline Pack<W> load(const double* from) {
-  return *reinterpret_cast<const typename PackOf<W>::unaligned*>(from);
-}
+/// W numbers, with the arithmetic operators. A scalar operand applies to every lane.
+template <int W, class Real = double>
+using Pack = typename PackOf<W, Real>::type;
 
 template <class P>
-GRAINSPEC_INLINE inline void store(double* to, const P& pack) {
-  *reinterpret_cast<typename PackOf<sizeof(P) / 8>::unaligned*>(to) = pack;
+inline constexpr int lanes_in = sizeof(P) / sizeof(std::declval<P>()[0]);
+
+template <int W, class Real>
+[[nodiscard]] GRAINSPEC_INLINE inline Pack<W, Real> load(const Real* from) {
+  return *reinterpret_cast<const typename PackOf<W, Real>::unaligned*>(from);
+}
+
+template <class Real, class P>
+GRAINSPEC_INLINE inline void store(Real* to, const P& pack) {
+  *reinterpret_cast<typename PackOf<lanes_in<P>, Real>::unaligned*>(to) = pack;
 }
 
 /// Asks for the memory that lies `ahead` entries further on, which need not exist. The kernels read long
@@ -60,7 +68,7 @@ GRAINSPEC_INLINE inline void prefetch(const Entry* at, std::size_t ahead = 512) 
 template <class P>
 [[nodiscard]] GRAINSPEC_INLINE inline double sum(const P& pack) {
   double total = 0;
-  for (unsigned lane = 0; lane < sizeof pack / sizeof total; ++lane) total += pack[lane];
+  for (int lane = 0; lane < lanes_in<P>; ++lane) total += pack[lane];
   return total;
 }
 
@@ -79,25 +87,26 @@ GRAINSPEC_INLINE inline auto run_copy(const Kernel& kernel) {
 }
 
 #ifdef __x86_64__
-template <int... More, class Kernel>
+template <int... Arguments, class Kernel>
 __attribute__((target("avx2,fma"))) auto run_avx2(const Kernel& kernel) {
-  return run_copy<4, More...>(kernel);
+  return run_copy<Arguments...>(kernel);
 }
 
-template <int... More, class Kernel>
+template <int... Arguments, class Kernel>
 __attribute__((target("avx512f,avx512dq,avx512vl,fma"))) auto run_avx512(const Kernel& kernel) {
-  return run_copy<8, More...>(kernel);
+  return run_copy<Arguments...>(kernel);
 }
 #endif
 
-/// Calls kernel<W, More...>().
-template <int... More, class Kernel>
+/// Calls kernel<W, More...>(), where a vector holds W of Real.
+template <class Real = double, int... More, class Kernel>
 auto run(const Kernel& kernel) {
+  constexpr int most = widest_of<Real>;
 #ifdef __x86_64__
-  if (lanes() == 8) return run_avx512<More...>(kernel);
-  if (lanes() == 4) return run_avx2<More...>(kernel);
+  if (lanes() == 8) return run_avx512<most, More...>(kernel);
+  if (lanes() == 4) return run_avx2<most / 2, More...>(kernel);
 #endif
-  return run_copy<2, More...>(kernel);
+  return run_copy<most / 4, More...>(kernel);
 }
 
 }  // namespace grainspec::simd

@@ -76,7 +76,7 @@ if(NOT HDF5_IS_PARALLEL)
                       "folder.")
 endif()
 
-pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3)
+pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3 fftw3f)
 find_package(LAPACK REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(fmt REQUIRED)

@@ -13,40 +13,41 @@ struct Update {
   RealTensor old;
 };
 
-/// panel = panel * matrix. Returns the new panel^T panel. `run` is a multiple of simd::widest.
-RealTensor mix_columns(double* panel, Index groups, Index run, int width, const RealTensor& matrix);
+/// panel = panel * matrix. Returns the new panel^T panel. `run` is a multiple of the widest vector.
+template <class Real>
+RealTensor mix_columns(Real* panel, Index groups, Index run, int width, const RealTensor& matrix);
 
 /// As simd::run, for a kernel that takes the panel's width as a second template argument.
-template <class Kernel>
+template <class Real = double, class Kernel>
 auto run_on_columns(int width, const Kernel& kernel) {
-  if (width == 1) return simd::run<1>(kernel);
-  if (width == 2) return simd::run<2>(kernel);
-  return simd::run<3>(kernel);
+  if (width == 1) return simd::run<Real, 1>(kernel);
+  if (width == 2) return simd::run<Real, 2>(kernel);
+  return simd::run<Real, 3>(kernel);
 }
 
 /// W rows of a panel of D columns, in registers.
-template <int W, int D>
+template <int W, int D, class Real = double>
 struct PanelRows {
-  simd::Pack<W> column[D];
+  simd::Pack<W, Real> column[D];
 
-  [[nodiscard]] GRAINSPEC_INLINE static PanelRows load(const double* from, Index run) {
+  [[nodiscard]] GRAINSPEC_INLINE static PanelRows load(const Real* from, Index run) {
     PanelRows rows;
     GRAINSPEC_UNROLL
     for (int c = 0; c < D; ++c) rows.column[c] = simd::load<W>(from + c * run);
     return rows;
   }
   /// The same, for rows that are not in the nearest cache.
-  [[nodiscard]] GRAINSPEC_INLINE static PanelRows stream(const double* from, Index run) {
+  [[nodiscard]] GRAINSPEC_INLINE static PanelRows stream(const Real* from, Index run) {
     GRAINSPEC_UNROLL
     for (int c = 0; c < D; ++c) simd::prefetch(from + c * run);
     return load(from, run);
   }
-  GRAINSPEC_INLINE void store(double* to, Index run) const {
+  GRAINSPEC_INLINE void store(Real* to, Index run) const {
     GRAINSPEC_UNROLL
     for (int c = 0; c < D; ++c) simd::store(to + c * run, column[c]);
   }
   /// Scales each row by its lane of `factor`.
-  [[nodiscard]] GRAINSPEC_INLINE PanelRows operator*(const simd::Pack<W>& factor) const {
+  [[nodiscard]] GRAINSPEC_INLINE PanelRows operator*(const simd::Pack<W, Real>& factor) const {
     PanelRows rows;
     GRAINSPEC_UNROLL
     for (int c = 0; c < D; ++c) rows.column[c] = factor * column[c];
@@ -62,20 +63,20 @@ struct PanelRows {
     PanelRows rows;
     GRAINSPEC_UNROLL
     for (int c = 0; c < D; ++c) {
-      rows.column[c] = column[0] * matrix(0, c);
+      rows.column[c] = column[0] * static_cast<Real>(matrix(0, c));
       GRAINSPEC_UNROLL
-      for (int k = 1; k < D; ++k) rows.column[c] += column[k] * matrix(k, c);
+      for (int k = 1; k < D; ++k) rows.column[c] += column[k] * static_cast<Real>(matrix(k, c));
     }
     return rows;
   }
   /// Applies the update to the rows at `panel`, with these as its input, and returns the new rows.
-  GRAINSPEC_INLINE PanelRows enter(double* panel, Index run, const Update& update) const {
+  GRAINSPEC_INLINE PanelRows enter(Real* panel, Index run, const Update& update) const {
     const PanelRows old = stream(panel, run);
     PanelRows rows = *this * update.fresh;
     GRAINSPEC_UNROLL
     for (int c = 0; c < D; ++c) {
       GRAINSPEC_UNROLL
-      for (int k = 0; k < D; ++k) rows.column[c] += old.column[k] * update.old(k, c);
+      for (int k = 0; k < D; ++k) rows.column[c] += old.column[k] * static_cast<Real>(update.old(k, c));
     }
     rows.store(panel, run);
     return rows;
@@ -83,11 +84,11 @@ struct PanelRows {
 };
 
 /// A running panel^T panel.
-template <int W, int D>
+template <int W, int D, class Real = double>
 struct GramSum {
-  simd::Pack<W> lower[D][D] = {};
+  simd::Pack<W, Real> lower[D][D] = {};
 
-  GRAINSPEC_INLINE void add(const PanelRows<W, D>& rows) {
+  GRAINSPEC_INLINE void add(const PanelRows<W, D, Real>& rows) {
     GRAINSPEC_UNROLL
     for (int i = 0; i < D; ++i) {
       GRAINSPEC_UNROLL

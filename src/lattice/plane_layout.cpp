@@ -1,6 +1,7 @@
 #include "lattice/plane_layout.hpp"
 
 #include <limits>
+#include <numeric>
 
 #include "base/simd.hpp"
 
@@ -16,37 +17,61 @@ double finest_spacing(const Lattice& lattice) {
   return lattice.sites() > 1 ? finest : 1;
 }
 
+constexpr Index cached_bytes = 16384;
+
+/// The lanes outrun FFTW by far where a prime factor is large, and by a little on all but the shortest and
+/// longest lines, if there are enough of them.
+bool suits_lanes(Index length, Index lines) {
+  constexpr Index shortest = 24, longest = 2048, longest_awkward = 32768;
+  if (length == 32) return false;  // FFTW does it in one piece of straight code.
+  Index rest = length;
+  for (Index factor = 2; factor <= 13; ++factor)
+    while (rest % factor == 0) rest /= factor;
+  return rest > 1 ? length <= longest_awkward : std::min(length, lines) >= shortest && length <= longest;
+}
+
 /// The whole row while a plane fits in the cache; otherwise whole cache lines, with little left over.
-Index choose_strip_run(Index mode_run, Index rows) {
-  constexpr Index cached_doubles = 2048;
-  if (rows == 1 || mode_run <= 2 * simd::widest || mode_run * rows <= cached_doubles) return mode_run;
-  const auto stored = [&](Index run) { return divide_up(mode_run, run) * run; };
-  return stored(24) <= stored(16) ? 24 : 16;
+Index choose_strip_run(Index mode_run, Index rows, bool in_lanes, Index line) {
+  if (rows == 1) return mode_run;
+  if (mode_run <= 2 * line || mode_run * rows <= cached_bytes / 64 * line)
+    return in_lanes ? simd::padded(mode_run, line) : mode_run;
+  const auto stored = [&](Index lines) { return simd::padded(mode_run, lines * line); };
+  const Index lines = stored(3) <= stored(2) ? 3 : 2;
+  return line > simd::widest && 11 * stored(1) < 10 * stored(lines) ? line : lines * line;
+}
+
+/// As many rows as fit in the cache, in whole batches of lines.
+Index choose_band_rows(Index rows, Index row_bytes, Index batch_rows) {
+  const Index bands = divide_up(rows, std::max(batch_rows, cached_bytes / row_bytes));
+  return std::min(rows, simd::padded(divide_up(rows, bands), batch_rows));
 }
 
 }  // namespace
 
-PlaneLayout::PlaneLayout(const Lattice& lattice, Boundary boundary, int columns)
+PlaneLayout::PlaneLayout(const Lattice& lattice, Boundary boundary, int columns, Index number_bytes)
     : width(columns),
       direction{0, 3 - lattice.slab_direction(), lattice.slab_direction()},
       nx(lattice.size[0]),
       ny(lattice.size[direction[1]]),
       nz(lattice.planes()),
-      length_unit(finest_spacing(lattice)),
-      run(simd::padded(nx)),
-      ghost_run(run + simd::widest) {
+      length_unit(finest_spacing(lattice)) {
   for (int k = 0; k < 3; ++k) {
     const bool extended = lattice.size[direction[k]] > 1;
     pinned[k] = extended && boundary == Boundary::dirichlet;
     reciprocal_spacing[k] = extended ? length_unit / lattice.spacing[direction[k]] : 0;
   }
-  constexpr Index band_doubles = 2048;
-  const Index bands = divide_up(ny, std::max<Index>(2, band_doubles / (width * run)));
-  band_rows = std::min(ny, 2 * divide_up(ny, 2 * bands));
+  const Index line = 64 / number_bytes;  // Of the cache: the widest vector.
+  run = simd::padded(nx, line);
+  ghost_run = run + line;
+  in_lanes = {pinned[0] || suits_lanes(nx, ny == 1 ? nz : ny), pinned[1] || suits_lanes(ny, nx)};
+  const Index batch = 2 * line * simd::lanes() / simd::widest;
+  band_rows =
+      choose_band_rows(ny, width * run * number_bytes, in_lanes[0] ? batch / std::gcd(batch, width) : 2);
+  stack = in_lanes[0] && ny == 1 ? std::min(nz + 1, 2 * line / width) : 1;
   mode_run = pinned[0] ? 2 * divide_up(nx, 2) : 2 * (nx / 2 + 1);
-  strip_run = choose_strip_run(mode_run, ny);
+  strip_run = choose_strip_run(mode_run, ny, in_lanes[1], line);
   strips = divide_up(mode_run, strip_run);
-  strip_length = simd::padded(ny * strip_run);
+  strip_length = simd::padded(ny * strip_run, line);
 }
 
 }  // namespace grainspec

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <optional>
+#include <memory>
 
 #include "base/aligned_array.hpp"
-#include "base/fft.hpp"
+#include "lattice/lines/line_transform.hpp"
 #include "lattice/plane_layout.hpp"
 
 namespace grainspec {
@@ -15,52 +15,48 @@ struct LineMode {
   double norm = 0;        ///< The factor that makes the transform orthogonal; 0 for a place that is unused.
 };
 
+/// The modes at `place` in a row of modes, and in row `row`.
+[[nodiscard]] LineMode x_mode(const PlaneLayout& layout, Index place);
+[[nodiscard]] LineMode y_mode(const PlaneLayout& layout, Index row);
+
 /// A real transform of a plane that diagonalises its differences and averages, and its exact transpose.
-///
-/// Two real rows go through one complex transform, and are then told apart by their symmetry: that is
-/// two to four times faster than FFTW's real transforms under FFTW_ESTIMATE. Sine transforms are complex
-/// transforms of the odd extension, for the same reason.
+/// A stack of planes of one row counts as so many rows.
+template <class Real>
 class PlaneTransform {
  public:
   PlaneTransform(const PlaneLayout& layout, FftPlan plan);
 
-  /// The modes at `place` in a row of modes, and in row `row`.
-  [[nodiscard]] LineMode x_mode(Index place) const;
-  [[nodiscard]] LineMode y_mode(Index row) const;
-
   // Forward: every band, then every strip.
 
   /// Room for the rows of one band, [y][column][run].
-  [[nodiscard]] double* band() { return band_.data(); }
+  [[nodiscard]] Real* band() { return band_.data(); }
   void take_band(Index first_row, Index rows);
   /// Returns the modes, [column][strip_length].
-  [[nodiscard]] const double* forward_strip(Index index);
+  [[nodiscard]] const Real* forward_strip(Index index, Index place_in_stack);
 
   // Transposed: every strip, then every band.
 
-  [[nodiscard]] double* strip() { return columns_ ? strip_.data() : spectrum_.data(); }
+  [[nodiscard]] Real* strip(Index place_in_stack) {
+    return along_y_ ? strip_.data() : spectrum_row(place_in_stack);
+  }
   void take_strip(Index index);
   /// @param sites The band's rows, [y][column][ghost_run].
-  void backward_band(Index first_row, Index rows, double* sites);
+  void backward_band(Index first_row, Index rows, Real* sites);
+
+  /// Bytes for the work space and tables of the lanes, at most.
+  [[nodiscard]] static double memory(const PlaneLayout& layout);
 
  private:
-  struct Plans {
-    BatchedFft forward;
-    BatchedFft backward;
-  };
-  void sine_rows(const double* from, Index from_run, double* to, Index to_run, Index lines);
-  void sine_columns(const double* from, Index from_run, double* to, Index to_run);
-  void clear_unused_pairs(Index lines);
+  [[nodiscard]] Real* spectrum_row(Index row) {
+    return spectrum_.data() + row * layout_.width * spectrum_run_;
+  }
 
   PlaneLayout layout_;
-  Index row_length_;    ///< Of the complex transform along x.
-  Index pair_run_;      ///< Doubles that store a pair of rows.
-  Index pairs_;         ///< In a band.
-  Index spectrum_run_;  ///< Doubles that store a row of modes.
-  AlignedArray band_, paired_, transformed_;
-  AlignedArray spectrum_;  ///< The plane, transformed along x alone.
-  AlignedArray strip_, extended_;
-  std::optional<Plans> rows_, columns_;
+  Index spectrum_run_;  ///< Numbers that store a row of modes.
+  Aligned<Real> band_;
+  Aligned<Real> spectrum_;  ///< The plane, transformed along x alone.
+  Aligned<Real> strip_;
+  std::unique_ptr<LineTransform<Real>> along_x_, along_y_;
 };
 
 }  // namespace grainspec

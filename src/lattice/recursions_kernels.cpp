@@ -1,16 +1,13 @@
 #include "lattice/recursions.hpp"
 
 namespace grainspec {
-namespace {
 
-constexpr Index group = simd::widest;
-
-}  // namespace
-
-RealTensor recur_up(ModeRange modes, Index z, const double* input, double* plane, const Update& update) {
-  return run_on_columns(modes.width, [=]<int W, int D>() GRAINSPEC_INLINE {
-    using Panel = PanelRows<W, D>;
-    GramSum<W, D> gram;
+template <class Real>
+RealTensor recur_up(ModeRange<Real> modes, Index z, const Real* input, Real* plane, const Update& update) {
+  constexpr Index group = simd::widest_of<Real>;
+  return run_on_columns<Real>(modes.width, [=]<int W, int D>() GRAINSPEC_INLINE {
+    using Panel = PanelRows<W, D, Real>;
+    GramSum<W, D, Real> gram;
     for (Index g = 0; g < modes.groups; ++g) {
       const bool within_reach = z < modes.reach[g];
       for (Index lane = 0; lane < group; lane += W) {
@@ -23,7 +20,7 @@ RealTensor recur_up(ModeRange modes, Index z, const double* input, double* plane
         running.store(modes.running + at, group);
         const Panel entered = running.enter(plane + at, group, update);
         if (within_reach) {
-          double* sum = modes.ends + (2 * g + 1) * group * D + lane;
+          Real* sum = modes.ends + (2 * g + 1) * group * D + lane;
           const auto power = simd::load<W>(modes.power + mode);
           (entered * power + Panel::load(sum, group)).store(sum, group);
           simd::store(modes.power + mode, power * r);
@@ -36,9 +33,11 @@ RealTensor recur_up(ModeRange modes, Index z, const double* input, double* plane
   });
 }
 
-void hand_over(ModeRange modes, const double* input, const RealTensor& fresh) {
-  run_on_columns(modes.width, [=]<int W, int D>() GRAINSPEC_INLINE {
-    using Panel = PanelRows<W, D>;
+template <class Real>
+void hand_over(ModeRange<Real> modes, const Real* input, const RealTensor& fresh) {
+  constexpr Index group = simd::widest_of<Real>;
+  run_on_columns<Real>(modes.width, [=]<int W, int D>() GRAINSPEC_INLINE {
+    using Panel = PanelRows<W, D, Real>;
     for (Index mode = 0; mode < modes.groups * group; mode += W) {
       const Index first = mode / group * group * D;
       const Index lane = mode % group;
@@ -50,19 +49,21 @@ void hand_over(ModeRange modes, const double* input, const RealTensor& fresh) {
   });
 }
 
-RealTensor add_start(ModeRange modes, double* panel, Index planes, Index plane_doubles) {
+template <class Real>
+RealTensor add_start(ModeRange<Real> modes, Real* panel, Index planes, Index plane_numbers) {
+  constexpr Index group = simd::widest_of<Real>;
   const Index farthest = std::min<Index>(planes, *std::max_element(modes.reach, modes.reach + modes.groups));
-  return run_on_columns(modes.width, [=]<int W, int D>() GRAINSPEC_INLINE {
-    using Panel = PanelRows<W, D>;
-    GramSum<W, D> gram;
+  return run_on_columns<Real>(modes.width, [=]<int W, int D>() GRAINSPEC_INLINE {
+    using Panel = PanelRows<W, D, Real>;
+    GramSum<W, D, Real> gram;
     for (Index z = 0; z < farthest; ++z)
       for (Index g = 0; g < modes.groups; ++g) {
         if (z >= modes.reach[g]) continue;
         for (Index lane = 0; lane < group; lane += W) {
-          double* start = modes.ends + 2 * g * group * D + lane;
-          double* at = panel + z * plane_doubles + g * group * D + lane;
+          Real* start = modes.ends + 2 * g * group * D + lane;
+          Real* at = panel + z * plane_numbers + g * group * D + lane;
           GRAINSPEC_UNROLL
-          for (int c = 0; c < D; ++c) simd::prefetch(at + c * group, plane_doubles);
+          for (int c = 0; c < D; ++c) simd::prefetch(at + c * group, plane_numbers);
           const Panel added = Panel::load(start, group);
           const Panel sum = Panel::load(at, group) + added;
           sum.store(at, group);
@@ -74,9 +75,11 @@ RealTensor add_start(ModeRange modes, double* panel, Index planes, Index plane_d
   });
 }
 
-void recur_down(ModeRange modes, const double* plane, double* output) {
-  run_on_columns(modes.width, [=]<int W, int D>() GRAINSPEC_INLINE {
-    using Panel = PanelRows<W, D>;
+template <class Real>
+void recur_down(ModeRange<Real> modes, const Real* plane, Real* output) {
+  constexpr Index group = simd::widest_of<Real>;
+  run_on_columns<Real>(modes.width, [=]<int W, int D>() GRAINSPEC_INLINE {
+    using Panel = PanelRows<W, D, Real>;
     for (Index g = 0; g < modes.groups; ++g)
       for (Index lane = 0; lane < group; lane += W) {
         const Index mode = g * group + lane;
@@ -91,12 +94,14 @@ void recur_down(ModeRange modes, const double* plane, double* output) {
   });
 }
 
-void scan_slabs(ScanFactors factors, int width, Index groups, int slabs, int thick_slabs, double* ends) {
+template <class Real>
+void scan_slabs(ScanFactors<Real> factors, int width, Index groups, int slabs, int thick_slabs, Real* ends) {
+  constexpr Index group = simd::widest_of<Real>;
   const Index second = width * group;
-  const Index slab_doubles = groups * 2 * second;
-  simd::run([=]<int W>() GRAINSPEC_INLINE {
+  const Index slab_numbers = groups * 2 * second;
+  simd::run<Real>([=]<int W>() GRAINSPEC_INLINE {
     using simd::load;
-    using Pack = simd::Pack<W>;
+    using Pack = simd::Pack<W, Real>;
     for (Index mode = 0; mode < groups * group; mode += W) {
       const Pack thin = load<W>(factors.thin_power + mode);
       const Pack power[2] = {thin, thin * load<W>(factors.ratio + mode)};
@@ -104,16 +109,16 @@ void scan_slabs(ScanFactors factors, int width, Index groups, int slabs, int thi
                             load<W>(factors.thin_norm + mode) + thin * thin};
       const Pack wrap = load<W>(factors.wrap + mode);
       for (int c = 0; c < width; ++c) {
-        double* first = ends + mode / group * 2 * second + c * group + mode % group;
+        Real* first = ends + mode / group * 2 * second + c * group + mode % group;
         Pack start{};
         Pack total{};
         // A trial from a start of zero gives the true start; the second round uses it.
         for (int round = 0; round < 2; ++round) {
           start = wrap * start + load<W>(factors.pin + mode) * total;
           total = Pack{};
-          Pack decay = Pack{} + 1.0;
+          Pack decay = Pack{} + 1;
           for (int slab = 0; slab < slabs; ++slab) {
-            double* at = first + slab * slab_doubles;
+            Real* at = first + slab * slab_numbers;
             const Pack sum = load<W>(at + second) + start * norm[slab < thick_slabs];
             const Pack next = load<W>(at) + start * power[slab < thick_slabs];
             if (round == 1) {
@@ -127,7 +132,7 @@ void scan_slabs(ScanFactors factors, int width, Index groups, int slabs, int thi
         }
         Pack above = wrap * total;
         for (int slab = slabs - 1; slab >= 0; --slab) {
-          double* at = first + slab * slab_doubles + second;
+          Real* at = first + slab * slab_numbers + second;
           const Pack sum = load<W>(at);
           simd::store(at, above);
           above = sum + above * power[slab < thick_slabs];
@@ -137,16 +142,17 @@ void scan_slabs(ScanFactors factors, int width, Index groups, int slabs, int thi
   });
 }
 
-RealTensor mix_columns(double* panel, Index groups, Index run, int width, const RealTensor& matrix) {
-  constexpr Index doubles_summed_at_once = 4096;  // Short sums round less.
-  const Index groups_at_once = std::max<Index>(1, doubles_summed_at_once / run);
-  return run_on_columns(width, [=]<int W, int D>() GRAINSPEC_INLINE {
+template <class Real>
+RealTensor mix_columns(Real* panel, Index groups, Index run, int width, const RealTensor& matrix) {
+  constexpr Index summed_at_once = sizeof(Real) == sizeof(double) ? 4096 : 256;  // Short sums round less.
+  const Index groups_at_once = std::max<Index>(1, summed_at_once / run);
+  return run_on_columns<Real>(width, [=]<int W, int D>() GRAINSPEC_INLINE {
     RealTensor total;
     for (Index first = 0; first < groups; first += groups_at_once) {
-      GramSum<W, D> gram;
+      GramSum<W, D, Real> gram;
       for (Index g = first; g < std::min(groups, first + groups_at_once); ++g)
-        for (double* at = panel + g * D * run; at < panel + (g * D + 1) * run; at += W) {
-          const auto rows = PanelRows<W, D>::load(at, run) * matrix;
+        for (Real* at = panel + g * D * run; at < panel + (g * D + 1) * run; at += W) {
+          const auto rows = PanelRows<W, D, Real>::load(at, run) * matrix;
           rows.store(at, run);
           gram.add(rows);
         }
@@ -155,5 +161,19 @@ RealTensor mix_columns(double* panel, Index groups, Index run, int width, const 
     return total;
   });
 }
+
+template RealTensor recur_up(ModeRange<double>, Index, const double*, double*, const Update&);
+template void hand_over(ModeRange<double>, const double*, const RealTensor&);
+template RealTensor add_start(ModeRange<double>, double*, Index, Index);
+template void recur_down(ModeRange<double>, const double*, double*);
+template void scan_slabs(ScanFactors<double>, int, Index, int, int, double*);
+template RealTensor mix_columns(double*, Index, Index, int, const RealTensor&);
+
+template RealTensor recur_up(ModeRange<float>, Index, const float*, float*, const Update&);
+template void hand_over(ModeRange<float>, const float*, const RealTensor&);
+template RealTensor add_start(ModeRange<float>, float*, Index, Index);
+template void recur_down(ModeRange<float>, const float*, float*);
+template void scan_slabs(ScanFactors<float>, int, Index, int, int, float*);
+template RealTensor mix_columns(float*, Index, Index, int, const RealTensor&);
 
 }  // namespace grainspec

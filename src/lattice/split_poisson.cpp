@@ -9,8 +9,6 @@
 namespace grainspec {
 namespace {
 
-constexpr Index group = simd::widest;
-
 /// The recursions decay through the denormal numbers, which are slow on x86: count those as zero.
 class FlushDenormals {
 #ifdef __x86_64__
@@ -27,18 +25,20 @@ class FlushDenormals {
 };
 
 /// Planes after which r^z is below rounding.
-int reach_of(double ratio, Index planes) {
-  constexpr double log_negligible = -38;
-  const double decay = std::log(std::abs(ratio));
+template <class Real>
+int reach_of(Real ratio, Index planes) {
+  constexpr double log_negligible = sizeof(Real) == sizeof(double) ? -38 : -18;
+  const double decay = std::log(std::abs(double{ratio}));
   const auto most = static_cast<double>(planes);
   return static_cast<int>(decay * most >= log_negligible ? most : std::floor(log_negligible / decay) + 1);
 }
 
 }  // namespace
 
-SplitPoisson::SplitPoisson(const Lattice& lattice, Discretisation discretisation, int width, MPI_Comm comm,
-                           FftPlan plan)
-    : layout_(lattice, discretisation.boundary, width),
+template <class Real>
+BasicSplitPoisson<Real>::BasicSplitPoisson(const Lattice& lattice, Discretisation discretisation, int width,
+                                           MPI_Comm comm, FftPlan plan)
+    : layout_(lattice, discretisation.boundary, width, sizeof(Real)),
       comm_(comm),
       slab_(slab_of(lattice, rank_of(comm), size_of(comm))),
       transform_(layout_, plan),
@@ -47,25 +47,29 @@ SplitPoisson::SplitPoisson(const Lattice& lattice, Discretisation discretisation
       panel_(planes() * width * layout_.modes()),
       running_(width * layout_.modes()),
       power_(layout_.modes()),
-      here_(layout_.ny * width * layout_.ghost_run),
+      here_(layout_.stack * layout_.ny * width * layout_.ghost_run),
       above_(here_.size()) {}
 
-double SplitPoisson::memory(const PlaneLayout& layout, Index planes) {
+template <class Real>
+double BasicSplitPoisson<Real>::memory(const PlaneLayout& layout, Index planes) {
   constexpr double work_panels = 12;  // The running value, four ends, two potentials, the transform's.
   constexpr double coefficient_planes = 8;
-  const auto plane = static_cast<double>(std::max(layout.modes(), layout.ny * layout.ghost_run));
-  return sizeof(double) * (static_cast<double>(planes * layout.width) * static_cast<double>(layout.modes()) +
-                           (work_panels * layout.width + coefficient_planes) * plane);
+  const auto plane =
+      static_cast<double>(std::max(layout.modes(), layout.stack * layout.ny * layout.ghost_run));
+  return PlaneTransform<Real>::memory(layout) +
+         sizeof(Real) * (static_cast<double>(planes * layout.width) * static_cast<double>(layout.modes()) +
+                         (work_panels * layout.width + coefficient_planes) * plane);
 }
 
-SplitPoisson::Coefficients SplitPoisson::coefficients(Scheme scheme) const {
-  Coefficients modes{AlignedArray(layout_.modes()), AlignedArray(layout_.modes()),
+template <class Real>
+auto BasicSplitPoisson<Real>::coefficients(Scheme scheme) const -> Coefficients {
+  Coefficients modes{Aligned<Real>(layout_.modes()), Aligned<Real>(layout_.modes()),
                      std::vector<int>(layout_.modes() / group)};
   const auto [wx, wy, wz] = layout_.reciprocal_spacing;
   std::vector<LineMode> along_x(layout_.mode_run);
-  for (Index place = 0; place < layout_.mode_run; ++place) along_x[place] = transform_.x_mode(place);
+  for (Index place = 0; place < layout_.mode_run; ++place) along_x[place] = x_mode(layout_, place);
   for (Index row = 0; row < layout_.ny; ++row) {
-    const LineMode y = transform_.y_mode(row);
+    const LineMode y = y_mode(layout_, row);
     for (Index place = 0; place < layout_.mode_run; ++place) {
       const LineMode& x = along_x[place];
       const bool rotated = scheme == Scheme::rotated;
@@ -85,7 +89,8 @@ SplitPoisson::Coefficients SplitPoisson::coefficients(Scheme scheme) const {
   return modes;
 }
 
-ModeRange SplitPoisson::range(Index first_group, Index groups) {
+template <class Real>
+ModeRange<Real> BasicSplitPoisson<Real>::range(Index first_group, Index groups) {
   const Index mode = first_group * group;
   return {layout_.width,
           groups,
@@ -97,34 +102,40 @@ ModeRange SplitPoisson::range(Index first_group, Index groups) {
           scan_.ends().data() + 2 * mode * layout_.width};
 }
 
-ModeRange SplitPoisson::strip(Index index) {
+template <class Real>
+ModeRange<Real> BasicSplitPoisson<Real>::strip(Index index) {
   const Index groups = layout_.strip_length / group;
   return range(index * groups, groups);
 }
 
-double* SplitPoisson::panel_at(Index plane, Index mode) {
+template <class Real>
+Real* BasicSplitPoisson<Real>::panel_at(Index plane, Index mode) {
   return panel_.data() + (plane * layout_.modes() + mode / group * group) * layout_.width + mode % group;
 }
 
-RealTensor SplitPoisson::absorb(const Source& source, const Update& update) {
+template <class Real>
+RealTensor BasicSplitPoisson<Real>::absorb(const Source& source, const Update& update) {
   [[maybe_unused]] const FlushDenormals flush;
   running_.fill(0);
   power_.fill(1);
   scan_.ends().fill(0);
   RealTensor gram;
-  for (Index z = 0; z <= planes() && planes() > 0; ++z) {
+  for (Index first = 0; first <= planes() && planes() > 0; first += layout_.stack) {
+    const Index stacked = std::min(layout_.stack, planes() + 1 - first);
     for (Index y = 0; y < layout_.ny; y += layout_.band_rows) {
       const Index end = std::min(layout_.ny, y + layout_.band_rows);
-      source({z, y, end}, transform_.band());
-      transform_.take_band(y, end - y);
+      for (Index i = 0; i < stacked; ++i)
+        source({first + i, y, end}, transform_.band() + i * layout_.site_numbers());
+      transform_.take_band(y, stacked * (end - y));
     }
-    for (Index index = 0; index < layout_.strips; ++index) {
-      const double* input = transform_.forward_strip(index);
-      if (z < planes())
-        gram += recur_up(strip(index), z, input, panel_at(z, index * layout_.strip_length), update);
-      else
-        hand_over(strip(index), input, update.fresh);
-    }
+    for (Index z = first; z < first + stacked; ++z)
+      for (Index index = 0; index < layout_.strips; ++index) {
+        const Real* input = transform_.forward_strip(index, z - first);
+        if (z < planes())
+          gram += recur_up(strip(index), z, input, panel_at(z, index * layout_.strip_length), update);
+        else
+          hand_over(strip(index), input, update.fresh);
+      }
   }
   scan_.exchange();
   constexpr Index groups_in_cache = 64;
@@ -135,18 +146,20 @@ RealTensor SplitPoisson::absorb(const Source& source, const Update& update) {
   return gram;
 }
 
-RealTensor SplitPoisson::mix(const RealTensor& matrix) {
+template <class Real>
+RealTensor BasicSplitPoisson<Real>::mix(const RealTensor& matrix) {
   const Index groups = layout_.modes() / group;
   mix_columns(scan_.ends().data(), 2 * groups, group, layout_.width, matrix);
   return mix_columns(panel_.data(), planes() * groups, group, layout_.width, matrix);
 }
 
-void SplitPoisson::choose_least_norm() {
+template <class Real>
+void BasicSplitPoisson<Real>::choose_least_norm() {
   if (layout_.pinned[2]) return;
   // The null vector is r^z, and the pinned potential's component along it is the mean of (z + 1) r^z p_z.
   std::vector<Index> singular;
   for (Index mode = 0; mode < layout_.modes(); ++mode)
-    if (SlabScan::is_singular(modes_.ratio[mode], layout_.nz)) singular.push_back(mode);
+    if (SlabScan<Real>::is_singular(modes_.ratio[mode], layout_.nz)) singular.push_back(mode);
   const auto null_vector = [&](Index mode, Index z) { return z % 2 == 0 ? 1 : modes_.ratio[mode]; };
   std::vector<double> components;
   for (const Index mode : singular)
@@ -164,29 +177,36 @@ void SplitPoisson::choose_least_norm() {
           *component++ * null_vector(mode, slab_.end);
 }
 
-void SplitPoisson::emit(const Sink& sink) {
+template <class Real>
+void BasicSplitPoisson<Real>::emit(const Sink& sink) {
   [[maybe_unused]] const FlushDenormals flush;
-  for (Index z = planes(); z >= 0 && planes() > 0; --z) {
-    const bool in_slab = z < planes();
-    for (Index index = 0; index < layout_.strips; ++index) {
-      recur_down(strip(index), in_slab ? panel_at(z, index * layout_.strip_length) : nullptr,
-                 transform_.strip());
-      transform_.take_strip(index);
-    }
+  const Index row = layout_.width * layout_.ghost_run;
+  for (Index top = planes(); top >= 0 && planes() > 0; top -= layout_.stack) {
+    const Index first = std::max<Index>(0, top + 1 - layout_.stack);
+    for (Index z = top; z >= first; --z)
+      for (Index index = 0; index < layout_.strips; ++index) {
+        recur_down<Real>(strip(index), z < planes() ? panel_at(z, index * layout_.strip_length) : nullptr,
+                         transform_.strip(z - first));
+        transform_.take_strip(index);
+      }
     for (Index y = 0; y < layout_.ny; y += layout_.band_rows) {
       const Index end = std::min(layout_.ny, y + layout_.band_rows);
-      transform_.backward_band(y, end - y, here_.data() + y * layout_.width * layout_.ghost_run);
-      // The sink lags one row, since it looks one ahead.
-      const Band ready{z, std::max<Index>(y - 1, 0), end == layout_.ny ? end : end - 1};
-      if (in_slab) sink(ready, here_.data(), above_.data());
+      transform_.backward_band(y, (top + 1 - first) * (end - y), here_.data() + y * row);
+      for (Index z = std::min(top, planes() - 1); z >= first; --z) {
+        const Real* here = here_.data() + (z - first) * row;
+        // The sink lags one row, since it looks one ahead.
+        sink({z, std::max<Index>(y - 1, 0), end == layout_.ny ? end : end - 1}, here,
+             z == top ? above_.data() : here + row);
+      }
     }
     std::swap(here_, above_);
   }
 }
 
-void SplitPoisson::visit(const std::function<void(std::span<double>)>& access) {
+template <class Real>
+void BasicSplitPoisson<Real>::visit(const std::function<void(std::span<double>)>& access) {
   std::vector<double> row(layout_.mode_run);
-  std::vector<double*> places(layout_.mode_run);
+  std::vector<Real*> places(layout_.mode_run);
   for (Index z = 0; z < planes(); ++z)
     for (Index y = 0; y < layout_.ny; ++y) {
       for (Index place = 0; place < layout_.mode_run; ++place)
@@ -198,5 +218,8 @@ void SplitPoisson::visit(const std::function<void(std::span<double>)>& access) {
       }
     }
 }
+
+template class BasicSplitPoisson<double>;
+template class BasicSplitPoisson<float>;
 
 }  // namespace grainspec

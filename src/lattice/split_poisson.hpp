@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "grainspec/base/error.hpp"
 #include "lattice/plane_transform.hpp"
 #include "lattice/recursions.hpp"
 #include "lattice/slab_scan.hpp"
@@ -19,7 +20,8 @@ namespace grainspec {
 ///
 /// Both halves reach one plane beyond the slab, which takes the place of a halo. Lengths are in
 /// PlaneLayout::length_unit.
-class SplitPoisson {
+template <class Real>
+class BasicSplitPoisson {
  public:
   /// Rows first_row ... end_row - 1 of a plane, counted from the slab's first.
   struct Band {
@@ -29,12 +31,13 @@ class SplitPoisson {
   };
   /// Writes the right-hand side to `rows`, [y][column][run]. It is called in order, and last of all for
   /// the plane above the slab, to which it gives this slab's contribution.
-  using Source = std::function<void(Band, double* rows)>;
+  using Source = std::function<void(Band, Real* rows)>;
   /// Reads the potential on its plane and the one above, [y][column][ghost_run], at the band's rows and
   /// the next row. Planes come from the top down.
-  using Sink = std::function<void(Band, const double* here, const double* above)>;
+  using Sink = std::function<void(Band, const Real* here, const Real* above)>;
 
-  SplitPoisson(const Lattice& lattice, Discretisation discretisation, int width, MPI_Comm comm, FftPlan plan);
+  BasicSplitPoisson(const Lattice& lattice, Discretisation discretisation, int width, MPI_Comm comm,
+                    FftPlan plan);
 
   [[nodiscard]] const PlaneLayout& layout() const { return layout_; }
   [[nodiscard]] Index planes() const { return slab_.planes(); }
@@ -51,17 +54,25 @@ class SplitPoisson {
   /// Lets `access` read or replace p, one row of modes at a time, in an order that no tuning changes.
   void visit(const std::function<void(std::span<double>)>& access);
 
+  /// p, and what emit() starts from, in groups of rows. A change of columns must go to both.
+  [[nodiscard]] std::span<Real> panel() { return {panel_.data(), static_cast<std::size_t>(panel_.size())}; }
+  [[nodiscard]] std::span<Real> ends() {
+    return {scan_.ends().data(), static_cast<std::size_t>(2 * layout_.width * layout_.modes())};
+  }
+
   /// Bytes that a slab of so many planes needs.
   [[nodiscard]] static double memory(const PlaneLayout& layout, Index planes);
 
  private:
-  [[nodiscard]] ModeRange range(Index first_group, Index groups);
-  [[nodiscard]] ModeRange strip(Index index);
-  [[nodiscard]] double* panel_at(Index plane, Index mode);
+  static constexpr Index group = simd::widest_of<Real>;
+
+  [[nodiscard]] ModeRange<Real> range(Index first_group, Index groups);
+  [[nodiscard]] ModeRange<Real> strip(Index index);
+  [[nodiscard]] Real* panel_at(Index plane, Index mode);
 
   struct Coefficients {
-    AlignedArray ratio;
-    AlignedArray scale;
+    Aligned<Real> ratio;
+    Aligned<Real> scale;
     std::vector<int> reach;
   };
   [[nodiscard]] Coefficients coefficients(Scheme scheme) const;
@@ -69,12 +80,14 @@ class SplitPoisson {
   PlaneLayout layout_;
   MPI_Comm comm_;
   Slab slab_;
-  PlaneTransform transform_;
+  PlaneTransform<Real> transform_;
   Coefficients modes_;
-  SlabScan scan_;
-  AlignedArray panel_;  ///< p, [plane][group][column][lane].
-  AlignedArray running_, power_;
-  AlignedArray here_, above_;
+  SlabScan<Real> scan_;
+  Aligned<Real> panel_;  ///< p, [plane][group][column][lane].
+  Aligned<Real> running_, power_;
+  Aligned<Real> here_, above_;  ///< The potential on this stack of planes, and on the last.
 };
+
+using SplitPoisson = BasicSplitPoisson<double>;
 
 }  // namespace grainspec

@@ -12,8 +12,8 @@ namespace {
 /// With lattices that need several bands and strips, and that are longer than the recursions' reach.
 std::vector<Case> cases() {
   std::vector<Case> all = small_cases();
-  for (const Case& c :
-       every_discretisation({{3, {130, 37, 3}}, {3, {51, 60, 4}, {2, 1, 3}}, {2, {40, 301, 1}}}))
+  for (const Case& c : every_discretisation(
+           {{3, {130, 37, 3}}, {3, {51, 60, 4}, {2, 1, 3}}, {2, {40, 301, 1}}, {3, {67, 1, 23}}}))
     all.push_back(c);
   return all;
 }

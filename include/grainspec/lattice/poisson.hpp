@@ -11,7 +11,8 @@
 
 namespace grainspec {
 
-class SplitPoisson;
+template <class Real>
+class BasicSplitPoisson;
 
 /// Solves grad^T grad phi = f by plane transforms and recursions along the slab direction.
 /// Calls are collective, and each rank passes the sites of slab_of(lattice, rank, ranks).
@@ -27,7 +28,7 @@ class PoissonSolver {
   [[nodiscard]] std::vector<double> solve(std::span<const double> f);
 
  private:
-  std::unique_ptr<SplitPoisson> halves_;
+  std::unique_ptr<BasicSplitPoisson<double>> halves_;
 };
 
 }  // namespace grainspec

@@ -1,5 +1,5 @@
 #include "base/shuffles.hpp"
-#include "lattice/row_pairs.hpp"
+#include "lattice/lines/row_pairs.hpp"
 
 namespace grainspec {
 namespace {
@@ -43,12 +43,13 @@ GRAINSPEC_INLINE inline void for_pairs(Index rows, const Body& body) {
 
 }  // namespace
 
-void zip_rows(Rows<const double> real, Rows<double> pairs, Index rows, Index length) {
-  run([=]<int W>() GRAINSPEC_INLINE {
+template <class Real>
+void zip_rows(Rows<const Real> real, Rows<Real> pairs, Index rows, Index length) {
+  run<Real>([=]<int W>() GRAINSPEC_INLINE {
     for_pairs(rows, [&]<bool Both>(Index pair) GRAINSPEC_INLINE {
       for (Index x = 0; x < length; x += W) {
-        const Pack<W> a = load<W>(real[2 * pair] + x);
-        const Pack<W> b = Both ? load<W>(real[2 * pair + 1] + x) : Pack<W>{};
+        const Pack<W, Real> a = load<W>(real[2 * pair] + x);
+        const Pack<W, Real> b = Both ? load<W>(real[2 * pair + 1] + x) : Pack<W, Real>{};
         store(pairs[pair] + 2 * x, shuffle<zip_low>(a, b));
         store(pairs[pair] + 2 * x + W, shuffle<zip_high>(a, b));
       }
@@ -56,12 +57,13 @@ void zip_rows(Rows<const double> real, Rows<double> pairs, Index rows, Index len
   });
 }
 
-void unzip_rows(Rows<const double> pairs, Rows<double> real, Index rows, Index length) {
-  run([=]<int W>() GRAINSPEC_INLINE {
+template <class Real>
+void unzip_rows(Rows<const Real> pairs, Rows<Real> real, Index rows, Index length) {
+  run<Real>([=]<int W>() GRAINSPEC_INLINE {
     for_pairs(rows, [&]<bool Both>(Index pair) GRAINSPEC_INLINE {
       for (Index x = 0; x < length; x += W) {
-        const Pack<W> low = load<W>(pairs[pair] + 2 * x);
-        const Pack<W> high = load<W>(pairs[pair] + 2 * x + W);
+        const Pack<W, Real> low = load<W>(pairs[pair] + 2 * x);
+        const Pack<W, Real> high = load<W>(pairs[pair] + 2 * x + W);
         store(real[2 * pair] + x, shuffle<even_lanes>(low, high));
         if (Both) store(real[2 * pair + 1] + x, shuffle<odd_lanes>(low, high));
       }
@@ -69,17 +71,18 @@ void unzip_rows(Rows<const double> pairs, Rows<double> real, Index rows, Index l
   });
 }
 
-void untangle_rows(Rows<const double> pairs, Rows<double> modes, Index rows, Index length) {
-  run([=]<int W>() GRAINSPEC_INLINE {
+template <class Real>
+void untangle_rows(Rows<const Real> pairs, Rows<Real> modes, Index rows, Index length) {
+  run<Real>([=]<int W>() GRAINSPEC_INLINE {
     for_pairs(rows, [&]<bool Both>(Index pair) GRAINSPEC_INLINE {
-      const double* z = pairs[pair];
-      double* a = modes[2 * pair];
-      double* b = Both ? modes[2 * pair + 1] : nullptr;
-      store(a, Pack<2>{2 * z[0], 0});
-      if (Both) store(b, Pack<2>{2 * z[1], 0});
+      const Real* z = pairs[pair];
+      Real* a = modes[2 * pair];
+      Real* b = Both ? modes[2 * pair + 1] : nullptr;
+      store(a, Pack<2, Real>{2 * z[0], 0});
+      if (Both) store(b, Pack<2, Real>{2 * z[1], 0});
       cover<W>(1, length / 2 + 1, [&]<int V>(Index k) GRAINSPEC_INLINE {
-        const Pack<V> up = load<V>(z + 2 * k);
-        const Pack<V> down = reversed(load<V>(z + 2 * mirror<V>(k, length)));
+        const Pack<V, Real> up = load<V>(z + 2 * k);
+        const Pack<V, Real> down = reversed(load<V>(z + 2 * mirror<V>(k, length)));
         store(a + 2 * k, shuffle<real_imaginary>(up + down, up - down));
         if (Both) store(b + 2 * k, swapped(shuffle<real_imaginary>(down - up, up + down)));
       });
@@ -87,46 +90,33 @@ void untangle_rows(Rows<const double> pairs, Rows<double> modes, Index rows, Ind
   });
 }
 
-void tangle_rows(Rows<const double> modes, Rows<double> pairs, Index rows, Index length) {
-  run([=]<int W>() GRAINSPEC_INLINE {
+template <class Real>
+void tangle_rows(Rows<const Real> modes, Rows<Real> pairs, Index rows, Index length) {
+  run<Real>([=]<int W>() GRAINSPEC_INLINE {
     for_pairs(rows, [&]<bool Both>(Index pair) GRAINSPEC_INLINE {
-      double* z = pairs[pair];
-      const double* a = modes[2 * pair];
-      const double* b = Both ? modes[2 * pair + 1] : nullptr;
+      Real* z = pairs[pair];
+      const Real* a = modes[2 * pair];
+      const Real* b = Both ? modes[2 * pair + 1] : nullptr;
       cover<W>(1, (length + 1) / 2, [&]<int V>(Index k) GRAINSPEC_INLINE {
-        const Pack<V> first = load<V>(a + 2 * k);
-        const Pack<V> second = Both ? swapped(load<V>(b + 2 * k)) : Pack<V>{};
+        const Pack<V, Real> first = load<V>(a + 2 * k);
+        const Pack<V, Real> second = Both ? swapped(load<V>(b + 2 * k)) : Pack<V, Real>{};
         store(z + 2 * k, shuffle<real_imaginary>(first - second, first + second));
         store(z + 2 * mirror<V>(k, length),
               reversed(shuffle<real_imaginary>(first + second, second - first)));
       });
-      store(z, Pack<2>{2 * a[0], Both ? 2 * b[0] : 0});
-      if (length % 2 == 0) store(z + length, Pack<2>{2 * a[length], Both ? 2 * b[length] : 0});
+      store(z, Pack<2, Real>{2 * a[0], Both ? 2 * b[0] : 0});
+      if (length % 2 == 0) store(z + length, Pack<2, Real>{2 * a[length], Both ? 2 * b[length] : 0});
     });
   });
 }
 
-void extend_oddly(Rows<double> pairs, Index count, Index length) {
-  run([=]<int W>() GRAINSPEC_INLINE {
-    for (Index pair = 0; pair < count; ++pair) {
-      double* z = pairs[pair];
-      cover<W>(1, length, [&]<int V>(Index k) GRAINSPEC_INLINE {
-        store(z + 2 * mirror<V>(k, 2 * length), -reversed(load<V>(z + 2 * k)));
-      });
-      store(z, Pack<2>{});
-      store(z + 2 * length, Pack<2>{});
-    }
-  });
-}
-
-void times_i(Rows<const double> from, Rows<double> to, Index rows, Index doubles) {
-  run([=]<int W>() GRAINSPEC_INLINE {
-    for (Index row = 0; row < rows; ++row)
-      cover<W>(0, doubles / 2, [&]<int V>(Index k) GRAINSPEC_INLINE {
-        const Pack<V> z = swapped(load<V>(from[row] + 2 * k));
-        store(to[row] + 2 * k, shuffle<real_imaginary>(-z, z));
-      });
-  });
-}
+template void zip_rows(Rows<const double>, Rows<double>, Index, Index);
+template void unzip_rows(Rows<const double>, Rows<double>, Index, Index);
+template void untangle_rows(Rows<const double>, Rows<double>, Index, Index);
+template void tangle_rows(Rows<const double>, Rows<double>, Index, Index);
+template void zip_rows(Rows<const float>, Rows<float>, Index, Index);
+template void unzip_rows(Rows<const float>, Rows<float>, Index, Index);
+template void untangle_rows(Rows<const float>, Rows<float>, Index, Index);
+template void tangle_rows(Rows<const float>, Rows<float>, Index, Index);
 
 }  // namespace grainspec
