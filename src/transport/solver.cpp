@@ -1,194 +1,188 @@
 #include "grainspec/transport/solver.hpp"
 
+#include <utility>
+
 #include "grainspec/base/mpi.hpp"
-#include "grainspec/spectral/exact.hpp"
-#include "grainspec/spectral/histogram.hpp"
-#include "grainspec/transport/effective.hpp"
-#include "spectral/recurrence/response.hpp"
-#include "transport/field_assembly.hpp"
+#include "transport/methods/solve_method.hpp"
+#include "transport/state_streams.hpp"
 
 namespace grainspec {
 namespace {
 
-/// What a save holds beside the recurrence's coefficients. The values are a file format.
+/// What a save holds beside the method's coefficients. The values are a file format.
 enum Saved : std::int64_t { nothing_more = 0, vectors = 1, field_along_x = 2 };  // Then y and z.
+
+/// Gathers the pieces of a slab into `fields`.
+FieldSink gathering(Fields& fields, const Lattice& lattice, Slab slab) {
+  return [&fields, lattice, slab](const FieldPiece& piece) {
+    std::vector<Complex>& whole = *std::array{&fields.electric, &fields.current, &fields.potential,
+                                              &fields.stream}[static_cast<int>(piece.kind)];
+    const Index plane_size = lattice.plane_sites() * components_of(piece.kind, lattice.dim);
+    whole.resize(slab.planes() * plane_size);
+    Complex* next = whole.data() + (piece.first_plane - slab.begin) * plane_size;
+    for (const double value : piece.values) piece.imaginary ? next++->imag(value) : next++->real(value);
+  };
+}
 
 }  // namespace
 
 struct Solver::State {
-  Lattice lattice;
-  Material material;
-  SolverOptions options;
-  MPI_Comm group;
-  std::unique_ptr<ExactMethod> exact{};
-  std::unique_ptr<BlockLanczos> lanczos{};
+  Problem problem;
+  std::unique_ptr<SolveMethod> method = entry_of(problem.options.method).make(problem);
 
   // Of the realization in hand.
-  const Medium* medium = nullptr;
-  std::optional<int> field_direction{};
-  std::unique_ptr<Resolvent> resolvent{};
-  std::unique_ptr<Response> response{};
+  Realization realization{};
+  std::optional<PhaseMeans> means{};
+  std::unique_ptr<FieldSolve> field{};
+  bool has_begun = false;
 
-  /// sigma* = sigma2 (I - z integral), and sigma2 z = sigma2 - sigma1.
-  [[nodiscard]] Tensor sigma() const {
-    const Tensor& integral = resolvent->integral();
-    return material.sigma2 * Tensor::identity(lattice.dim) +
-           (material.sigma1 - material.sigma2) / 2.0 * (integral + transpose(integral));
+  [[nodiscard]] Slab slab() const {
+    return slab_of(problem.lattice, rank_of(problem.group), size_of(problem.group));
   }
-  [[nodiscard]] double error_bound() const {
-    return std::abs(material.sigma1 - material.sigma2) * resolvent->error_bound();
-  }
-  [[nodiscard]] bool meets_tolerance() const {
-    return error_bound() <= options.tolerance * largest_entry(sigma());
-  }
+  [[nodiscard]] bool has_steps() const { return problem.options.method != Method::exact; }
 
-  [[nodiscard]] bool measure_is_done() const {
-    const Recurrence& recurrence = lanczos->recurrence();
-    return recurrence.ended || recurrence.steps() >= options.max_steps ||
-           (recurrence.steps() >= options.steps && meets_tolerance());
-  }
-
-  void follow_afresh() {
-    resolvent = std::make_unique<Resolvent>(lanczos->recurrence(), material.contrast());
-    resolvent->follow(lanczos->recurrence());
-  }
-
-  void start_field(int direction) {
-    response = std::make_unique<Response>(*medium, options.discretisation, material.contrast(), direction,
-                                          group, options.fft_plan);
+  template <class Checked>
+  void begin(const Checked& checked, const MicrostructureView& view, std::optional<int> direction) {
+    if (direction && (*direction < 0 || *direction >= problem.lattice.dim))
+      throw InputError("a " + std::to_string(problem.lattice.dim) + "D lattice has no such field direction");
+    field.reset();
+    realization = {};
+    has_begun = false;
+    collectively(problem.group, [&] {
+      const Medium& medium = *view.medium;
+      if (medium.lattice != problem.lattice || medium.slab != slab() ||
+          medium.local_sites() != slab().planes() * problem.lattice.plane_sites())
+        throw Failure("the medium is not this rank's slab of the solver's lattice");
+      validate(checked);
+    });
+    if (!problem.composite.is_polycrystal() || problem.options.method == Method::cg)
+      means = phase_means(problem.composite, view, problem.group);
+    realization = {view, direction, means && has_pores(problem.composite, *means)};
+    method->begin(realization);
+    has_begun = true;
   }
 
-  bool advance_field(int direction) {
+  bool advance() {
+    if (realization.view.medium == nullptr) throw Failure("the solver has no medium: call begin() first");
+    if (!method->is_done()) {
+      method->step();
+      return true;
+    }
+    if (!realization.field_direction) return false;
+    if (!field) field = method->start_field(*realization.field_direction);
     constexpr double room_for_rounding = 0.25;
-    if (!response) start_field(direction);
-    if (response->residual() <= room_for_rounding * options.tolerance ||
-        response->steps() >= options.max_steps)
+    if (field->residual() <= room_for_rounding * problem.options.tolerance ||
+        field->steps() >= problem.options.max_steps)
       return false;
-    response->step();
+    field->step();
     return true;
   }
 
-  /// Each fills in the solution, and returns the response if the fields are wanted.
-  std::vector<Complex> finish_lanczos(Solution& solution);
-  std::vector<Complex> solve_exactly(Solution& solution) const;
+  void restore(StateStream&& stream) {
+    if (!has_steps()) return;
+    std::int64_t saved = nothing_more;
+    stream.one(saved);
+    method->transfer(stream, saved == vectors);
+    if (saved != vectors && !method->is_done())
+      throw Failure("the saved recurrence ended under other options than these");
+    const std::optional<int> direction = realization.field_direction;
+    if (!direction || saved != field_along_x + *direction) return;
+    field = method->start_field(*direction);
+    field->transfer(stream);
+  }
 };
 
-std::vector<Complex> Solver::State::finish_lanczos(Solution& solution) {
-  solution.sigma = sigma();
-  solution.error_bound = error_bound();
-  solution.steps = lanczos->recurrence().steps();
-  solution.exact = lanczos->recurrence().ended;
-  solution.converged = meets_tolerance();
-  for (Quadrature& quadrature : quadratures(lanczos->recurrence(), options.measures)) {
-    std::vector<RealTensor> masses = histogram(quadrature, options.bins);
-    solution.measures.push_back({std::move(quadrature.measure), std::move(masses)});
-  }
-  const std::unique_ptr<Response> finished = std::move(response);
-  return finished ? finished->release() : std::vector<Complex>();
-}
-
-std::vector<Complex> Solver::State::solve_exactly(Solution& solution) const {
-  ExactResponse known;
-  if (field_direction) known = exact->respond(*medium, material.contrast(), *field_direction);
-  for (const MeasureKind kind : options.measures) {
-    const Measure measure =
-        field_direction && kind == MeasureKind::mu ? known.mu : exact->measure(*medium, kind);
-    solution.measures.push_back({measure, histogram(measure, options.bins)});
-  }
-  solution.sigma = effective_conductivity(solution.measures.front().measure, material);
-  solution.exact = solution.converged = true;
-  return std::move(known.response);
-}
-
 Solver::Solver(const Lattice& lattice, const Material& material, const SolverOptions& options, MPI_Comm group)
-    : state_(std::make_unique<State>(State{lattice, material, resolve(options, lattice), group})) {
-  validate(material);
-  if (state_->options.method == Method::exact)
-    state_->exact = std::make_unique<ExactMethod>(lattice, options.discretisation, group);
-  else
-    state_->lanczos =
-        std::make_unique<BlockLanczos>(lattice, options.discretisation, lattice.dim, group, options.fft_plan);
-}
+    : Solver(Composite{material}, lattice, options, group) {}
+
+Solver::Solver(const Composite& composite, const Lattice& lattice, const SolverOptions& options, MPI_Comm group)
+    : state_(new State{{lattice, composite, resolve(options, lattice, composite), group}}) {}
 
 Solver::~Solver() = default;
 
-Slab Solver::slab() const { return slab_of(state_->lattice, rank_of(state_->group), size_of(state_->group)); }
+Slab Solver::slab() const { return state_->slab(); }
 
 Solution Solver::solve(const Medium& medium, std::optional<int> field_direction) {
   begin(medium, field_direction);
   return finish();
 }
 
+Solution Solver::solve_phases(const Microstructure& microstructure, std::optional<int> field_direction) {
+  begin_phases(microstructure, field_direction);
+  return finish();
+}
+
 void Solver::begin(const Medium& medium, std::optional<int> field_direction) {
-  State& state = *state_;
-  if (field_direction && (*field_direction < 0 || *field_direction >= state.lattice.dim))
-    throw InputError("a " + std::to_string(state.lattice.dim) + "D lattice has no such field direction");
-  state.medium = &medium;
-  state.field_direction = field_direction;
-  state.response.reset();
-  if (!state.lanczos) return;
-  state.lanczos->start(medium, state.options.max_steps);
-  state.follow_afresh();
+  if (state_->problem.composite.interface_resistance != 0.0)
+    throw InputError("an `interface-resistance` needs a Microstructure with its boundaries");
+  state_->begin(medium, {&medium}, field_direction);
+}
+
+void Solver::begin_phases(const Microstructure& microstructure, std::optional<int> field_direction) {
+  const auto& [medium, phases, orientations, boundaries] = microstructure;
+  state_->begin(microstructure, {&medium, phases, orientations, boundaries}, field_direction);
 }
 
 bool Solver::advance() {
-  State& state = *state_;
-  if (state.medium == nullptr) throw Failure("the solver has no medium: call begin() first");
-  if (!state.lanczos) return false;
-  if (state.measure_is_done()) return state.field_direction && state.advance_field(*state.field_direction);
-  state.lanczos->step();
-  state.resolvent->follow(state.lanczos->recurrence());
-  return true;
+  if (state_->realization.view.medium == nullptr) throw Failure("the solver has no medium: call begin() first");
+  return state_->has_steps() && state_->advance();
 }
 
 Solution Solver::finish() {
-  State& state = *state_;
-  while (advance()) continue;
-  Solution solution;
-  std::vector<Complex> response =
-      state.lanczos ? state.finish_lanczos(solution) : state.solve_exactly(solution);
-  solution.rho = inverse(solution.sigma, state.lattice.dim);
-  if (state.field_direction) {
-    solution.fields =
-        assemble_fields(*state.medium, state.material, state.options.discretisation, *state.field_direction,
-                        std::move(response), state.group, state.options.fft_plan);
-    solution.converged = solution.converged && solution.fields->residual <= state.options.tolerance;
+  Fields fields;
+  Solution solution = finish_into(gathering(fields, state_->problem.lattice, slab()));
+  if (solution.fields) {
+    fields.direction = solution.fields->direction;
+    fields.residual = solution.fields->residual;
+    solution.fields = std::move(fields);
   }
-  state.medium = nullptr;
+  return solution;
+}
+
+Solution Solver::finish_into(const FieldSink& sink) {
+  State& state = *state_;
+  while (state.advance()) continue;
+  Solution solution = state.method->finish();
+  if (solution.rho == Tensor{}) solution.rho = inverse(solution.sigma, state.problem.lattice.dim);
+  solution.means = state.means;
+  if (state.field) {
+    Fields& fields = solution.fields.emplace();
+    fields.direction = state.realization.field_direction.value_or(0);
+    fields.residual = std::exchange(state.field, nullptr)->deliver(sink);
+    solution.converged = solution.converged && fields.residual <= state.problem.options.tolerance;
+  }
+  state.realization = {};
   return solution;
 }
 
 int Solver::steps_taken() const {
-  if (!state_->lanczos) return 0;
-  return state_->lanczos->recurrence().steps() + (state_->response ? state_->response->steps() : 0);
+  return state_->has_begun ? state_->method->steps() + (state_->field ? state_->field->steps() : 0) : 0;
 }
 
-double Solver::relative_bound() const {
-  return state_->resolvent ? state_->error_bound() / largest_entry(state_->sigma()) : 0;
-}
+double Solver::relative_bound() const { return state_->has_begun ? state_->method->relative_bound() : 0; }
 
 void Solver::save(const Writer& write) const {
   const State& state = *state_;
-  if (!state.lanczos) return;
-  std::int64_t saved = state.measure_is_done() ? nothing_more : vectors;
-  if (state.response) saved = field_along_x + state.field_direction.value_or(0);
-  write(std::as_bytes(std::span(&saved, 1)));
-  state.lanczos->transfer(write, saved == vectors);
-  if (state.response) state.response->transfer(write);
+  if (!state.has_steps()) return;
+  std::int64_t saved = state.method->is_done() ? nothing_more : vectors;
+  if (state.field) saved = field_along_x + state.realization.field_direction.value_or(0);
+  OwnStream stream(write);
+  stream.one(saved);
+  state.method->transfer(stream, saved == vectors);
+  if (state.field) state.field->transfer(stream);
 }
 
-void Solver::restore(const Reader& read) {
-  State& state = *state_;
-  if (!state.lanczos) return;
-  std::int64_t saved = nothing_more;
-  read(std::as_writable_bytes(std::span(&saved, 1)));
-  state.lanczos->transfer(read, saved == vectors);
-  state.follow_afresh();
-  if (saved != vectors && !state.measure_is_done())
-    throw Failure("the saved recurrence ended under other options than these");
-  if (!state.field_direction || saved != field_along_x + *state.field_direction) return;
-  state.start_field(*state.field_direction);
-  state.response->transfer(read);
+void Solver::restore(const Reader& read) { state_->restore(OwnStream(read)); }
+
+void Solver::restore_from_shares(int shares, const ShareReader& read) {
+  const Problem& problem = state_->problem;
+  if (shares != size_of(problem.group))
+    return state_->restore(RegroupedStream(problem.lattice, slab(), shares, read));
+  Index offset = 0;
+  restore([&](std::span<std::byte> bytes) {
+    read(rank_of(problem.group), offset, bytes);
+    offset += std::ssize(bytes);
+  });
 }
 
 }  // namespace grainspec

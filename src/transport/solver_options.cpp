@@ -1,8 +1,7 @@
 #include "grainspec/base/error.hpp"
 #include "grainspec/spectral/exact.hpp"
-#include "grainspec/transport/solver.hpp"
-#include "spectral/recurrence/block_factor.hpp"
-#include "transport/field_assembly.hpp"
+#include "transport/methods/solve_method.hpp"
+#include "transport/phases/hull.hpp"
 
 namespace grainspec {
 namespace {
@@ -20,7 +19,8 @@ double spacing_ratio(const Lattice& lattice) {
 void validate(const SolverOptions& options) {
   constexpr int most_bins = 100'000;
   constexpr int most_steps = 1'000'000;
-  if (options.measures.empty()) throw InputError("`measures` names no measure");
+  if (options.measures.empty() && options.method != Method::cg)
+    throw InputError("`measures` names no measure");
   if (!(options.tolerance > 0 && options.tolerance < 1))
     throw InputError("`tolerance` must lie between 0 and 1");
   if (options.bins < 0 || options.bins > most_bins)
@@ -33,6 +33,18 @@ void validate(const SolverOptions& options) {
                      std::to_string(options.max_steps));
 }
 
+void validate(const Composite& composite, const SolverOptions& options) {
+  if (composite.uses_material()) validate(composite.material);
+  if (!std::isfinite(std::abs(composite.interface_resistance)))
+    throw InputError("`interface-resistance` must be finite");
+  if (composite.interface_resistance != 0.0 && options.discretisation.scheme != Scheme::forward)
+    throw InputError("`interface-resistance` needs `scheme` forward, whose bonds each cross one boundary");
+  if (options.method == Method::cg) return require_clear_of_zero(composite);
+  if (const std::string reason = composite.why_no_measures(); !reason.empty())
+    throw InputError("`method` " + name_of(options.method) +
+                     " finds spectral measures, and this medium has none: " + reason + "; use `method` cg");
+}
+
 }  // namespace
 
 Index largest_block(const Lattice& lattice, const SolverOptions& options) {
@@ -41,34 +53,58 @@ Index largest_block(const Lattice& lattice, const SolverOptions& options) {
   return rows;
 }
 
+Index largest_block(const Lattice& lattice, const SolverOptions& options, const Composite& composite) {
+  if (composite.is_polycrystal()) return largest_block(lattice, options);
+  Index rank = 0;  // Of X1 or of I - X1, in the phase where it is highest.
+  for (const auto& [number, value] : composite.phases) {
+    if (!value.is_two_valued()) continue;
+    const Tensor x1 = value.tensor({1, 0});
+    const auto of_x1 = std::lround((x1(0, 0) + x1(2, 2) + (lattice.dim == 3 ? x1(1, 1) : 0)).real());
+    for (const MeasureKind kind : options.measures)
+      rank =
+          std::max(rank, kind == MeasureKind::mu || kind == MeasureKind::kappa ? of_x1 : lattice.dim - of_x1);
+  }
+  return rank * lattice.sites();
+}
+
 SolverOptions resolve(SolverOptions options, const Lattice& lattice) {
+  return resolve(std::move(options), lattice, {});
+}
+
+SolverOptions resolve(SolverOptions options, const Lattice& lattice, const Composite& composite) {
   constexpr Index most_automatic_rows = 1000;
   constexpr double widest_automatic_ratio = 1000;
   constexpr int steps_a_bin = 4;
   constexpr int steps_for_moments = (stored_moments + 1) / 2;  // m steps get 2m moments.
   validate(lattice);
   validate(options);
-  const Index rows = largest_block(lattice, options);
+  const Index rows = largest_block(lattice, options, composite);
+  if (options.method == Method::automatic && !composite.why_no_measures().empty())
+    options.method = Method::cg;
   if (options.method == Method::automatic)
     options.method = rows <= most_automatic_rows && spacing_ratio(lattice) <= widest_automatic_ratio
                          ? Method::exact
                          : Method::lanczos;
+  validate(composite, options);
   if (options.method == Method::exact) require_exact_size(rows);
+  if (options.method == Method::cg) {
+    options.measures.clear();
+    options.bins = 0;
+    options.steps = options.steps.value_or(1);
+  }
   if (!options.steps)
     options.steps = std::min(std::max(steps_a_bin * options.bins, steps_for_moments), options.max_steps);
   return options;
 }
 
 double solver_memory(const Lattice& lattice, const SolverOptions& options, int group_size, bool with_fields) {
-  const SolverOptions resolved = resolve(options, lattice);
-  const auto blocks = [&](int width) {
-    return BlockFactor::memory(lattice, options.discretisation.boundary, width, group_size);
-  };
-  const auto sites = static_cast<double>(slab_of(lattice, 0, group_size).planes() * lattice.plane_sites());
-  const double fields = with_fields ? blocks(1) + sites * field_bytes_a_site(lattice.dim) : 0;
-  return fields + (resolved.method == Method::exact
-                       ? exact_memory(lattice, largest_block(lattice, options), group_size)
-                       : blocks(lattice.dim));
+  return solver_memory(lattice, options, {}, group_size, with_fields, 0);
+}
+
+double solver_memory(const Lattice& lattice, const SolverOptions& options, const Composite& composite,
+                     int group_size, bool with_fields, double entries) {
+  const Problem problem{lattice, composite, resolve(options, lattice, composite), MPI_COMM_NULL};
+  return entry_of(problem.options.method).memory(problem, group_size, with_fields, entries);
 }
 
 }  // namespace grainspec

@@ -98,15 +98,18 @@ class Skyline {
   std::vector<std::vector<T>> rows_;
 };
 
-/// The sites held by the boundary, and one more for each null mode of the gradient. Those show as zero
-/// pivots of grad^T grad, whatever the spacing.
-std::vector<bool> sites_without_unknown(Lattice lattice, Discretisation discretisation) {
+/// The sites held by the boundary, and one more for each null mode of the gradient outside the pores. Those
+/// show as zero pivots of grad^T grad, whatever the spacing.
+std::vector<bool> sites_without_unknown(Lattice lattice, const std::vector<Tensor>& sigma,
+                                        Discretisation discretisation) {
   lattice.spacing = {1, 1, 1};
   std::vector<bool> dropped(lattice.sites());
   for (Index site = 0; site < lattice.sites(); ++site)
     dropped[site] = is_held(lattice, discretisation.boundary, site);
-  Skyline<double>(lattice, discretisation.scheme, std::vector(lattice.sites(), RealTensor::identity()))
-      .factorise(dropped, 1e-8);
+  std::vector<RealTensor> solid(sigma.size());
+  for (std::size_t site = 0; site < sigma.size(); ++site)
+    if (sigma[site] != Tensor{}) solid[site] = RealTensor::identity();
+  Skyline<double>(lattice, discretisation.scheme, solid).factorise(dropped, 1e-8);
   return dropped;
 }
 
@@ -130,7 +133,14 @@ DirectSolution direct_solve(const Medium& medium, const Material& material, Disc
   for (Index site = 0; site < sites; ++site)
     sigma[site] = material.sigma2 * Tensor::identity(dim) +
                   (material.sigma1 - material.sigma2) * to_complex(outer(medium.axis(site)));
-  std::vector<bool> dropped = sites_without_unknown(lattice, discretisation);
+  return direct_solve(lattice, sigma, discretisation);
+}
+
+DirectSolution direct_solve(const Lattice& lattice, const std::vector<Tensor>& sigma,
+                            Discretisation discretisation) {
+  const Index sites = lattice.sites();
+  const int dim = lattice.dim;
+  std::vector<bool> dropped = sites_without_unknown(lattice, sigma, discretisation);
   Skyline<Complex> matrix(lattice, discretisation.scheme, sigma);
   matrix.factorise(dropped, 0);
 

@@ -26,6 +26,10 @@ struct DirectSolution {
 [[nodiscard]] DirectSolution direct_solve(const Medium& medium, const Material& material,
                                           Discretisation discretisation = {});
 
+/// The same for any tensor at each site, zero in a pore, where E is then one solution of many.
+[[nodiscard]] DirectSolution direct_solve(const Lattice& lattice, const std::vector<Tensor>& sigma,
+                                          Discretisation discretisation);
+
 /// grad phi: dim components from one.
 [[nodiscard]] Field gradient(const Lattice& lattice, Scheme scheme, const Field& potential);
 

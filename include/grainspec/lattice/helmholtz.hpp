@@ -28,13 +28,6 @@ class Helmholtz {
   [[nodiscard]] std::vector<double> gradient(std::span<const double> potential) const;
 
  private:
-  using Scalar = std::vector<double>;
-  enum class Side { ahead, behind };
-
-  [[nodiscard]] Scalar component(std::span<const double> field, int k) const;
-  [[nodiscard]] Scalar neighbours(const Scalar& f, int k, Side side) const;
-  [[nodiscard]] Scalar difference(Scalar f, int k, Side side) const;
-
   Lattice lattice_;
   Discretisation discretisation_;
   MPI_Comm group_;

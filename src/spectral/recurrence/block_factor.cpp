@@ -89,4 +89,13 @@ void BlockFactor::visit_sites(const std::function<void(Index, int, std::span<dou
              {sites_.data() + (row * layout.width + c) * layout.run, std::size_t(layout.nx)});
 }
 
+void BlockFactor::transfer(StateStream& stream) {
+  const PlaneLayout& layout = poisson_.layout();
+  const Index lines = layout.ny * layout.width;
+  stream.planes(lines * layout.nx, [this](const StateStream::Piece& piece) {
+    visit_sites([&piece](Index, int, std::span<double> row) { piece(row); });
+  });
+  stream.planes(lines * layout.mode_run, [this](const StateStream::Piece& piece) { poisson_.visit(piece); });
+}
+
 }  // namespace grainspec

@@ -2,6 +2,7 @@
 
 #include "grainspec/medium/medium.hpp"
 #include "spectral/recurrence/stencils.hpp"
+#include "spectral/state_stream.hpp"
 
 namespace grainspec {
 
@@ -26,7 +27,8 @@ class BlockFactor {
 
   /// Lets `access` read or replace each row of a column of u. Its first site is counted from the slab's.
   void visit_sites(const std::function<void(Index first_site, int column, std::span<double>)>& access);
-  void visit_modes(const std::function<void(std::span<double>)>& access) { poisson_.visit(access); }
+  /// u, then p.
+  void transfer(StateStream& stream);
 
   /// Bytes on the fullest rank of a group.
   [[nodiscard]] static double memory(const Lattice& lattice, Boundary boundary, int width, int group_size);

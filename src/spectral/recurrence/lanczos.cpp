@@ -24,8 +24,8 @@ void BlockLanczos::start(const Medium& medium, int room, int first_component) {
 }
 
 void BlockLanczos::take_sites(const RealTensor& gram) {
-  const PanelQr sites = factor_panel(gram, factor_.width(),
-                                     [this](const RealTensor& matrix) { return factor_.mix_sites(matrix); });
+  const auto sites = factor_panel(gram, factor_.width(),
+                                  [this](const RealTensor& matrix) { return factor_.mix_sites(matrix); });
   recurrence_.beta.push_back(sites.factor);
   site_normaliser_ = sites.normaliser;
   recurrence_.ended = sites.vanished();
@@ -34,8 +34,8 @@ void BlockLanczos::take_sites(const RealTensor& gram) {
 void BlockLanczos::step() {
   const RealTensor gram =
       factor_.to_modes({site_normaliser_, -1.0 * mode_normaliser_ * transpose(recurrence_.beta.back())});
-  const PanelQr modes = factor_panel(gram, factor_.width(),
-                                     [this](const RealTensor& matrix) { return factor_.mix_modes(matrix); });
+  const auto modes = factor_panel(gram, factor_.width(),
+                                  [this](const RealTensor& matrix) { return factor_.mix_modes(matrix); });
   recurrence_.alpha.push_back(modes.factor);
   mode_normaliser_ = modes.normaliser;
   take_sites(modes.vanished()
@@ -43,20 +43,20 @@ void BlockLanczos::step() {
                  : factor_.to_sites({mode_normaliser_, -1.0 * site_normaliser_ * transpose(modes.factor)}));
 }
 
-void BlockLanczos::transfer(const Transfer& transfer, bool with_vectors) {
-  const auto values = [&](auto span) { transfer(std::as_writable_bytes(span)); };
-  std::array<std::int64_t, 2> counts{recurrence_.steps(), recurrence_.ended ? 1 : 0};
-  values(std::span(counts));
-  recurrence_.alpha.resize(counts[0]);
-  recurrence_.beta.resize(counts[0] + 1);
-  recurrence_.ended = counts[1] != 0;
-  values(std::span(recurrence_.alpha));
-  values(std::span(recurrence_.beta));
-  if (!with_vectors) return;
-  values(std::span(site_normaliser_.entries));
-  values(std::span(mode_normaliser_.entries));
-  factor_.visit_sites([&](Index, int, std::span<double> row) { values(row); });
-  factor_.visit_modes(values);
+void transfer_recurrence(StateStream& stream, Recurrence& recurrence) {
+  std::array<std::int64_t, 2> counts{recurrence.steps(), recurrence.ended ? 1 : 0};
+  stream.one(counts);
+  recurrence.alpha.resize(counts[0]);
+  recurrence.beta.resize(counts[0] + 1);
+  recurrence.ended = counts[1] != 0;
+  stream.common(std::span(recurrence.alpha));
+  stream.common(std::span(recurrence.beta));
+}
+
+void BlockLanczos::transfer_vectors(StateStream& stream) {
+  stream.one(site_normaliser_);
+  stream.one(mode_normaliser_);
+  factor_.transfer(stream);
 }
 
 }  // namespace grainspec

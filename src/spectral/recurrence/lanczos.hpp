@@ -8,11 +8,9 @@ namespace grainspec {
 
 /// Block Lanczos on Gamma1 = G G^T, in Golub and Kahan's form, which needs two panels in place of three:
 ///   p_j alpha_j = G^T u_j - p_(j-1) beta_j^T,    u_(j+1) beta_(j+1) = G p_j - u_j alpha_j^T.
-/// Calls are collective over the group, but for save() and restore().
+/// Calls are collective over the group, but for transfer_vectors().
 class BlockLanczos {
  public:
-  using Transfer = std::function<void(std::span<std::byte>)>;
-
   BlockLanczos(const Lattice& lattice, Discretisation discretisation, int width, MPI_Comm group,
                FftPlan plan);
 
@@ -22,15 +20,14 @@ class BlockLanczos {
   /// Not after the recurrence has ended.
   void step();
   [[nodiscard]] const Recurrence& recurrence() const { return recurrence_; }
+  [[nodiscard]] Recurrence& recurrence() { return recurrence_; }
 
   /// The newest u is the factor's panel on the sites times this.
   [[nodiscard]] const RealTensor& site_normaliser() const { return site_normaliser_; }
   [[nodiscard]] BlockFactor& factor() { return factor_; }
 
-  /// Passes the state to `transfer` piece by piece, to read it or, after start(), to replace it.
-  /// Checkpoints hold these bytes, so their order is a file format.
-  /// @param with_vectors False if no further step will be taken.
-  void transfer(const Transfer& transfer, bool with_vectors);
+  /// The state beside the recurrence. It can be replaced after start().
+  void transfer_vectors(StateStream& stream);
 
  private:
   void take_sites(const RealTensor& gram);
@@ -39,5 +36,7 @@ class BlockLanczos {
   Recurrence recurrence_;
   RealTensor site_normaliser_, mode_normaliser_;
 };
+
+void transfer_recurrence(StateStream& stream, Recurrence& recurrence);
 
 }  // namespace grainspec

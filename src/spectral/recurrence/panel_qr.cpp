@@ -1,5 +1,6 @@
 #include "spectral/recurrence/panel_qr.hpp"
 
+#include "base/complex_tensor.hpp"
 #include "grainspec/base/error.hpp"
 
 namespace grainspec {
@@ -12,59 +13,64 @@ constexpr double least_pivot_ratio = 1e-3;
 constexpr double widest_length_ratio = 100;
 
 /// The columns of X * forward are orthogonal as far as the Gram matrix can tell. backward is the inverse.
+template <class T>
 struct Elimination {
-  RealTensor forward, backward;
+  Matrix3<T> forward, backward;
   Vector3 squared_length{};  ///< 0 for a deflated column.
   bool trusted = true;
 };
 
-Elimination eliminate(const RealTensor& gram, int width) {
-  Elimination result{RealTensor::identity(width), RealTensor::identity(width)};
-  RealTensor rest = gram;
+template <class T>
+Elimination<T> eliminate(const Matrix3<T>& gram, int width) {
+  Elimination<T> result{Matrix3<T>::identity(width), Matrix3<T>::identity(width)};
+  Matrix3<T> rest = gram;
   std::array<int, 3> order{0, 1, 2};
   for (int stage = 0; stage < width; ++stage) {
     for (int other = stage + 1; other < width; ++other)
-      if (rest(order[other], order[other]) > rest(order[stage], order[stage]))
+      if (std::real(rest(order[other], order[other])) > std::real(rest(order[stage], order[stage])))
         std::swap(order[stage], order[other]);
     const int k = order[stage];
-    const double pivot = rest(k, k);
-    if (gram(k, k) > negligible_square && pivot < least_pivot_ratio * gram(k, k)) {
+    const double pivot = std::real(rest(k, k)), whole = std::real(gram(k, k));
+    if (whole > negligible_square && pivot < least_pivot_ratio * whole) {
       result.trusted = false;
       continue;
     }
     if (pivot <= negligible_square) continue;
     result.squared_length[k] = pivot;
-    RealTensor step = RealTensor::identity(width);
+    Matrix3<T> step = Matrix3<T>::identity(width);
     for (int other = stage + 1; other < width; ++other) {
       result.backward(k, order[other]) = rest(k, order[other]) / pivot;
       step(k, order[other]) = -result.backward(k, order[other]);
     }
     result.forward = result.forward * step;
-    rest = transpose(step) * rest * step;
+    rest = adjoint(step) * rest * step;
   }
   return result;
 }
 
 }  // namespace
 
-PanelQr factor_panel(RealTensor gram, int width, const std::function<RealTensor(const RealTensor&)>& mix) {
+template <class T>
+PanelQr<T> factor_panel(Matrix3<T> gram, int width,
+                        const std::type_identity_t<std::function<Matrix3<T>(const Matrix3<T>&)>>& mix) {
   constexpr int most_passes = 8;  // Three columns need three.
-  RealTensor undo = RealTensor::identity(width);
-  for (int pass = 0; pass < most_passes && std::isfinite(gram(0, 0) + gram(1, 1) + gram(2, 2)); ++pass) {
-    const Elimination elimination = eliminate(gram, width);
+  Matrix3<T> undo = Matrix3<T>::identity(width);
+  for (int pass = 0; pass < most_passes && std::isfinite(std::real(gram(0, 0) + gram(1, 1) + gram(2, 2)));
+       ++pass) {
+    const Elimination<T> elimination = eliminate(gram, width);
     undo = elimination.backward * undo;
     if (!elimination.trusted) {
       gram = mix(elimination.forward);
       continue;
     }
-    RealTensor length, reciprocal, kept;
+    Matrix3<T> length, reciprocal, kept;
     for (int k = 0; k < width; ++k) {
       if (elimination.squared_length[k] == 0) continue;
       length(k, k) = std::sqrt(elimination.squared_length[k]);
-      reciprocal(k, k) = 1 / length(k, k);
+      reciprocal(k, k) = 1.0 / length(k, k);
       kept(k, k) = 1;
     }
-    const RealTensor normaliser = elimination.forward * reciprocal;
+    const Matrix3<T> normaliser = elimination.forward * reciprocal;
     if (largest_entry(length) * largest_entry(reciprocal) < widest_length_ratio)
       return {length * undo, normaliser};
     mix(normaliser);
@@ -72,5 +78,8 @@ PanelQr factor_panel(RealTensor gram, int width, const std::function<RealTensor(
   }
   throw Failure("a Lanczos panel cannot be orthonormalised: are the medium's axes finite unit vectors?");
 }
+
+template PanelQr<double> factor_panel(RealTensor, int, const std::function<RealTensor(const RealTensor&)>&);
+template PanelQr<Complex> factor_panel(Tensor, int, const std::function<Tensor(const Tensor&)>&);
 
 }  // namespace grainspec

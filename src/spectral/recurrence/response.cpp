@@ -1,5 +1,7 @@
 #include "spectral/recurrence/response.hpp"
 
+#include "base/complex_tensor.hpp"
+
 namespace grainspec {
 namespace {
 
@@ -7,11 +9,6 @@ const Recurrence& started(BlockLanczos& lanczos, const Medium& medium, int direc
   constexpr int room = 1024;
   lanczos.start(medium, room, direction);
   return lanczos.recurrence();
-}
-
-/// a * b, without the search for infinities that keeps std::complex from vectorising.
-Complex product(Complex a, Complex b) {
-  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
 }
 
 }  // namespace
@@ -22,6 +19,7 @@ Response::Response(const Medium& medium, Discretisation discretisation, Complex 
       lanczos_(medium.lattice, discretisation, 1, group, plan),
       resolvent_(started(lanczos_, medium, direction), contrast),
       root_of_sites_(std::sqrt(static_cast<double>(medium.lattice.sites()))),
+      plane_sites_(medium.lattice.plane_sites()),
       search_(medium.local_sites()),
       solution_(medium.local_sites()) {}
 
@@ -41,10 +39,11 @@ void Response::step() {
     solution_[site] += product(weight, search_[site]);
 }
 
-void Response::transfer(const BlockLanczos::Transfer& transfer) {
-  lanczos_.transfer(transfer, true);
-  transfer(std::as_writable_bytes(std::span(search_)));
-  transfer(std::as_writable_bytes(std::span(solution_)));
+void Response::transfer(StateStream& stream) {
+  transfer_recurrence(stream, lanczos_.recurrence());
+  lanczos_.transfer_vectors(stream);
+  stream.sites(plane_sites_, search_);
+  stream.sites(plane_sites_, solution_);
   resolvent_ = Resolvent(lanczos_.recurrence(), contrast_);
   resolvent_.follow(lanczos_.recurrence());
 }

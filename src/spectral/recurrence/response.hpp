@@ -22,14 +22,14 @@ class Response {
   [[nodiscard]] double residual() const { return std::abs(resolvent_.residual()(0, 0)); }
   /// u at the sites of the slab.
   [[nodiscard]] std::vector<Complex> release() { return std::move(solution_); }
-  /// As BlockLanczos::transfer().
-  void transfer(const BlockLanczos::Transfer& transfer);
+  void transfer(StateStream& stream);
 
  private:
   Complex contrast_;
   BlockLanczos lanczos_;
   Resolvent resolvent_;
   double root_of_sites_;
+  Index plane_sites_;
   std::vector<Complex> search_, solution_;
 };
 

@@ -1,10 +1,6 @@
-#include <bit>
-#ifdef __SSE2__
-#include <emmintrin.h>
-#endif
-
 #include "base/shuffles.hpp"
 #include "spectral/recurrence/stencils.hpp"
+#include "spectral/row_unpacker.hpp"
 
 namespace grainspec {
 namespace {
@@ -13,58 +9,19 @@ using simd::load;
 using simd::Pack;
 using simd::store;
 
-/// Bit i tells whether a[i] differs from b[i], for up to 64 entries.
-GRAINSPEC_INLINE inline std::uint64_t differences(const std::uint32_t* a, const std::uint32_t* b,
-                                                  Index count) {
-  std::uint64_t bits = 0;
-  Index i = 0;
-#ifdef __SSE2__
-  const auto four = [](const std::uint32_t* at)
-                        GRAINSPEC_INLINE { return _mm_loadu_si128(reinterpret_cast<const __m128i*>(at)); };
-  for (; i + 4 <= count; i += 4) {
-    const std::uint64_t same = _mm_movemask_ps(_mm_castsi128_ps(_mm_cmpeq_epi32(four(a + i), four(b + i))));
-    bits |= (same ^ 0xF) << i;
-  }
-#endif
-  for (; i < count; ++i) bits |= std::uint64_t{a[i] != b[i]} << i;
-  return bits;
+/// Gives a row's axes as n_k / h_k times the scheme's averaging weight.
+RowUnpacker<3> unpacker_of(const PlaneLayout& layout, Scheme scheme, PlaneAxes axes) {
+  RowUnpacker<3> unpacker{reinterpret_cast<const double*>(axes.axes),
+                          axes.index,
+                          axes.unpacked_row,
+                          axes.unpacked,
+                          layout.nx,
+                          layout.run,
+                          layout.direction,
+                          layout.reciprocal_spacing};
+  for (double& weight : unpacker.weight) weight *= scheme == Scheme::rotated ? 0.25 : 1;
+  return unpacker;
 }
-
-/// Spreads a row's axes over the lanes, as n_k / h_k times the scheme's averaging weight.
-class AxisUnpacker {
- public:
-  AxisUnpacker(const PlaneLayout& layout, Scheme scheme, PlaneAxes axes)
-      : axes_(axes), direction_(layout.direction), nx_(layout.nx), run_(layout.run) {
-    GRAINSPEC_UNROLL
-    for (int k = 0; k < 3; ++k)
-      weight_[k] = layout.reciprocal_spacing[k] * (scheme == Scheme::rotated ? 0.25 : 1);
-  }
-
-  /// Within a grain a row repeats the last one, so only the sites that differ are looked up.
-  GRAINSPEC_INLINE void unpack(Index y) const {
-    const std::uint32_t* row = axes_.index + y * nx_;
-    const std::uint32_t* last = std::exchange(*axes_.unpacked_row, row);
-    constexpr Index in_cache_line = 16;
-    for (Index x = 0; x < nx_; x += in_cache_line) simd::prefetch(row + x);
-    for (Index first = 0; first < nx_; first += 64) {
-      const Index count = std::min<Index>(64, nx_ - first);
-      std::uint64_t changed =
-          last == nullptr ? ~std::uint64_t{} >> (64 - count) : differences(row + first, last + first, count);
-      for (; changed != 0; changed &= changed - 1) {
-        const Index x = first + std::countr_zero(changed);
-        const Vector3& axis = axes_.axes[row[x]];
-        GRAINSPEC_UNROLL
-        for (int k = 0; k < 3; ++k) axes_.unpacked[k * run_ + x] = axis[direction_[k]] * weight_[k];
-      }
-    }
-  }
-
- private:
-  PlaneAxes axes_;
-  std::array<int, 3> direction_;
-  Vector3 weight_{};
-  Index nx_, run_;
-};
 
 /// One column of one row of voxels, and where it takes and leaves its carries.
 struct DivergenceRow {
@@ -126,7 +83,7 @@ GRAINSPEC_INLINE inline void rotated_divergence(const DivergenceRow& row) {
 template <Scheme Differences>
 RealTensor gradient(const PlaneLayout& layout, PlaneAxes axes, SplitPoisson::Band band, const double* here,
                     const double* above, const Update& update, double* u) {
-  const AxisUnpacker unpacker(layout, Differences, axes);
+  const auto unpacker = unpacker_of(layout, Differences, axes);
   const Index nx = layout.nx, ny = layout.ny, run = layout.run, ghost_run = layout.ghost_run;
   return run_on_columns(layout.width, [=]<int W, int D>() GRAINSPEC_INLINE {
     GramSum<W, D> gram;
@@ -166,7 +123,7 @@ RealTensor gradient(const PlaneLayout& layout, PlaneAxes axes, SplitPoisson::Ban
 
 void divergence_band(const PlaneLayout& layout, Scheme scheme, PlaneAxes axes, SplitPoisson::Band band,
                      const double* u, Carries carries, double* rows) {
-  const AxisUnpacker unpacker(layout, scheme, axes);
+  const auto unpacker = unpacker_of(layout, scheme, axes);
   const Index nx = layout.nx, ny = layout.ny, run = layout.run, width = layout.width;
   simd::run([=]<int W>() GRAINSPEC_INLINE {
     // Row -1 is the last row. It is run for its row carries alone.

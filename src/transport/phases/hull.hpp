@@ -1,0 +1,23 @@
+#pragma once
+
+#include "grainspec/transport/composite.hpp"
+
+namespace grainspec {
+
+/// Where the convex hull of a composite's values lies, pores aside. A tensor's values are its numerical
+/// range.
+struct Hull {
+  /// Its modulus is that of the largest value, and it points to the hull's nearest point.
+  Complex unit = 1;
+  /// No value over `unit` has a smaller real part. It is not positive if the hull holds 0.
+  double distance = 1;
+  /// Every value over `unit` is real, and so is the interface resistance times it.
+  bool is_real = true;
+};
+
+[[nodiscard]] Hull hull_of(const Composite& composite);
+
+/// @throws InputError if the hull holds 0, within rounding: conjugate gradients then have no error bound.
+void require_clear_of_zero(const Composite& composite);
+
+}  // namespace grainspec
