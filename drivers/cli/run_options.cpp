@@ -40,7 +40,7 @@ Syntax run_syntax() {
   return {
       .usage =
           "grainspec run [options] --output F.h5\n\n"
-          "Solves an ensemble of polycrystals, or one medium from a file, alone or under mpirun or srun.\n"
+          "Solves an ensemble of random media, or one medium from a file, alone or under mpirun or srun.\n"
           "A complex number Z is 3.07, -5+0.5i or (51.07,45.16). Options with one dash, such as -log_view,\n"
           "go to PETSc. SIGUSR1, SIGTERM and SIGINT save the work and end with status 75.",
       .groups = groups,
@@ -48,6 +48,8 @@ Syntax run_syntax() {
           "  mpirun grainspec run --dim 2 --grains 3 --grain-size 25 --realizations 2000 --output plane.h5\n"
           "  grainspec run --input map.ang --sigma1 20 --sigma2 1 --scheme rotated --fields 1 --output "
           "map.h5\n"
+          "  grainspec run --input rock.ctf --conductivity forsterite=3.25:1.66:2.59 --conductivity "
+          "other=2.1 --output rock.h5\n"
           "  srun grainspec run --voronoi 100000 --size 512 --bins 0 --time-limit 3400 --resume --output "
           "big.h5\n"};
 }

@@ -108,7 +108,7 @@ std::string ProgressDisplay::status_text(const Progress& progress) const {
 
 std::string plan_text(const Plan& plan) {
   std::string method = name_of(plan.solver.method);
-  if (plan.solver.method == Method::lanczos)
+  if (plan.solver.method != Method::exact)
     method += ", " + std::to_string(plan.solver.steps.value_or(0)) + " to " +
               std::to_string(plan.solver.max_steps) + " steps";
   return "Lattice        " + size_text(plan.lattice) + " sites\n" +                                    //

@@ -56,6 +56,20 @@ Json json_of(const Matrix3<T>& tensor, int dim) {
   return rows;
 }
 
+void add_phases(Json& object, const Means& means) {
+  for (const PhaseShare& phase : means.phases)
+    object["phases"].push_back({{"number", phase.number},
+                                {"name", phase.name},
+                                {"fraction", phase.fraction},
+                                {"conductivity", to_text(phase.conductivity)}});
+  if (means.hashin_shtrikman)
+    object["bounds"]["hashin_shtrikman"] = {means.hashin_shtrikman->low, means.hashin_shtrikman->high};
+  if (means.kapitza)
+    object["kapitza"] = {{"length", means.kapitza->length},
+                         {"sites", means.kapitza->sites},
+                         {"grain_sizes", means.kapitza->grain_sizes}};
+}
+
 /// NaN is printed as null.
 Json json_of(const Summary& summary) {
   const int dim = summary.description.lattice().dim;
@@ -72,6 +86,8 @@ Json json_of(const Summary& summary) {
               {"rho", json_of(means.rho, dim)},
               {"rho_stderr", json_of(means.rho_stderr, dim)},
               {"error_bound", summary.error_bound},
+              {"bound_is_estimate", summary.bound_is_estimate},
+              {"without_path", summary.without_path},
               {"steps", {summary.fewest_steps, summary.most_steps}},
               {"kept", summary.kept},
               {"fields", summary.fields}};
@@ -82,6 +98,7 @@ Json json_of(const Summary& summary) {
                            {"reuss", json_of(means.estimates.reuss, dim)},
                            {"hill", json_of(means.estimates.hill, dim)},
                            {"self_consistent", json_of(means.estimates.self_consistent)}};
+    add_phases(object, means);
   }
   object["parameters"] = json_of(summary.description.parameters);
   object["medium"] = json_of(summary.description.medium);

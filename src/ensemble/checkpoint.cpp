@@ -14,7 +14,7 @@
 namespace grainspec {
 namespace {
 
-constexpr FileFormat checkpoint_format{"grainspec checkpoint", 1, "the manifest of a checkpoint"};
+constexpr FileFormat checkpoint_format{"grainspec checkpoint", 2, "the manifest of a checkpoint"};
 constexpr const char* manifest_name = "manifest.h5";
 constexpr const char* marker_name = "no-failure";
 constexpr const char* journal_prefix = "journal-";

@@ -18,6 +18,10 @@ const T& value_of(const Attributes& parameters, std::string_view key) {
   return std::get<T>(found->second);
 }
 
+bool is_by_cg(const Attributes& parameters) {
+  return parameters.contains("method") && to_text(parameters.at("method")) == "cg";
+}
+
 }  // namespace
 
 Lattice Description::lattice() const {
@@ -36,6 +40,19 @@ Material Description::material() const {
   return {value_of<Complex>(parameters, "sigma1"), value_of<Complex>(parameters, "sigma2")};
 }
 
+Composite Description::composite() const {
+  Composite composite{material()};
+  if (parameters.contains("conductivity"))
+    composite.phases = parse_phase_conductivities(value_of<std::string>(parameters, "conductivity"));
+  if (parameters.contains("interface-resistance"))
+    composite.interface_resistance = value_of<Complex>(parameters, "interface-resistance");
+  return composite;
+}
+
+bool Description::has_phase_means() const {
+  return parameters.contains("conductivity") || is_by_cg(parameters);
+}
+
 double Description::tolerance() const { return value_of<double>(parameters, "tolerance"); }
 
 std::vector<MeasureKind> Description::measures() const {
@@ -43,7 +60,7 @@ std::vector<MeasureKind> Description::measures() const {
   std::vector<MeasureKind> kinds;
   for (const MeasureKind kind : all_measure_kinds)
     if (list.find("," + name_of(kind) + ",") != list.npos) kinds.push_back(kind);
-  if (kinds.empty() && list != ",," && list != ",none,") refuse("measures");
+  if (kinds.empty() && !is_by_cg(parameters)) refuse("measures");
   return kinds;
 }
 
@@ -55,7 +72,8 @@ Index Description::integer(const std::string& parameter) const {
 
 void write_description(hid_t file, const FileFormat& format, const Description& description) {
   h5::write_attribute(file, "format", format.name);
-  h5::write_attribute(file, "format_version", format.version);
+  // What release 1.0 would read rightly keeps its version.
+  h5::write_attribute(file, "format_version", description.has_phase_means() ? format.version : Index{1});
   h5::write_attributes(file, description.origin);
   h5::write_attributes(h5::create_group(file, "parameters"), description.parameters);
   h5::write_attributes(h5::create_group(file, "medium"), description.medium);

@@ -9,7 +9,7 @@ namespace grainspec {
 /// The root attributes `format` and `format_version` of one kind of HDF5 file.
 struct FileFormat {
   const char* name;
-  Index version;
+  Index version;  ///< The latest.
   const char* in_words;
 };
 

@@ -32,6 +32,7 @@ static_assert(header_bytes == 32);
 constexpr std::uint32_t exact_flag = 1;
 constexpr std::uint32_t converged_flag = 2;
 constexpr std::uint32_t atoms_flag = 4;
+constexpr std::uint32_t estimated_bound_flag = 16;
 
 std::uint32_t checksum_of(const Header& header) {
   return checksum(std::as_bytes(std::span(&header, 1)).first(offsetof(Header, own_checksum)));
@@ -70,7 +71,8 @@ std::optional<Record> decode(const Header& header, std::span<const double> body,
                 .error_bound = body[0],
                 .steps = header.steps,
                 .exact = (header.flags & exact_flag) != 0,
-                .converged = (header.flags & converged_flag) != 0};
+                .converged = (header.flags & converged_flag) != 0,
+                .bound_is_estimate = (header.flags & estimated_bound_flag) != 0};
   auto rest = body.subspan(1 + layout.size());
   if ((header.flags & atoms_flag) != 0)
     for (const MeasureKind kind : layout.measures) {
@@ -102,7 +104,8 @@ void encode(const Record& record, std::vector<double>& words) {
                 .words = std::ssize(body),
                 .steps = row.steps,
                 .flags = (row.exact ? exact_flag : 0) | (row.converged ? converged_flag : 0) |
-                         (record.measures.empty() ? 0 : atoms_flag),
+                         (record.measures.empty() ? 0 : atoms_flag) |
+                         (row.bound_is_estimate ? estimated_bound_flag : 0),
                 .words_checksum = checksum(std::as_bytes(body))};
   header.own_checksum = checksum_of(header);
   std::memcpy(&words[start], &header, header_bytes);

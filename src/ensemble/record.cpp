@@ -33,8 +33,8 @@ RealTensor Layout::real_tensor(std::span<const double> sample, Index start) cons
 
 Record record_of(Index index, Solution solution, const Layout& layout, bool keep_atoms) {
   Record record;
-  record.row = {index,          solution.sigma, solution.rho,      solution.error_bound,
-                solution.steps, solution.exact, solution.converged};
+  record.row = {index,          solution.sigma, solution.rho,       solution.error_bound,
+                solution.steps, solution.exact, solution.converged, solution.bound_is_estimate};
   record.sample.reserve(layout.size());
   append(record.sample, solution.sigma, layout.dim);
   append(record.sample, solution.rho, layout.dim);
@@ -42,6 +42,11 @@ Record record_of(Index index, Solution solution, const Layout& layout, bool keep
     for (const RealTensor& mass : solved.histogram) append(record.sample, mass, layout.dim);
     for (const RealTensor& moment : moments(solved.measure)) append(record.sample, moment, layout.dim);
     if (keep_atoms) record.measures.push_back(std::move(solved.measure));
+  }
+  if (solution.means) {
+    append(record.sample, solution.means->conductivity, layout.dim);
+    append(record.sample, solution.means->resistivity, layout.dim);
+    for (const double fraction : solution.means->fractions) append(record.sample, fraction);
   }
   return record;
 }

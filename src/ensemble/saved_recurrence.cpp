@@ -2,6 +2,8 @@
 
 #include <fcntl.h>
 
+#include <utility>
+
 #include "grainspec/base/mpi.hpp"
 
 namespace grainspec {
@@ -14,55 +16,61 @@ struct Trailer {
   std::uint32_t checksum = 0;  ///< Of everything before it in the file.
 };
 
-constexpr Index no_save = -1;
-
 std::uint32_t checksum_of(const Trailer& trailer, std::uint32_t so_far) {
   return checksum(std::as_bytes(std::span(&trailer, 1)).first(offsetof(Trailer, checksum)), so_far);
 }
 
-Index stamp_if_whole(const Path& path, int group_size) {
-  if (!exists(path)) return no_save;
+std::optional<Trailer> trailer_if_whole(const Path& path) {
+  if (!exists(path)) return std::nullopt;
   const File file(path, O_RDONLY);
   const Index length = file.size() - static_cast<Index>(sizeof(Trailer));
   Trailer trailer;
-  if (length < 0 || !file.read_at(length, std::as_writable_bytes(std::span(&trailer, 1))) ||
-      trailer.group_size != group_size)
-    return no_save;
+  if (length < 0 || !file.read_at(length, std::as_writable_bytes(std::span(&trailer, 1))))
+    return std::nullopt;
   std::uint32_t sum = 0;
   std::vector<std::byte> piece(1 << 18);
   for (Index offset = 0; offset < length; offset += std::ssize(piece)) {
     piece.resize(std::min<Index>(std::ssize(piece), length - offset));
-    if (!file.read_at(offset, piece)) return no_save;
+    if (!file.read_at(offset, piece)) return std::nullopt;
     sum = checksum(piece, sum);
   }
-  return checksum_of(trailer, sum) == trailer.checksum ? trailer.stamp : no_save;
+  return checksum_of(trailer, sum) == trailer.checksum ? std::optional(trailer) : std::nullopt;
 }
 
 }  // namespace
 
-void SavedRecurrence::restore(Solver& solver) {
-  has_files_ = true;
-  std::array<Index, 2> stamps{};
-  for (const int slot : {0, 1}) {
-    const Index stamp = stamp_if_whole(path(slot), size_of(group_));
-    std::array<Index, 2> extremes{stamp, -stamp};
-    MPI_Allreduce(MPI_IN_PLACE, extremes.data(), 2, MPI_INT64_T, MPI_MIN, group_);
-    stamps[slot] = extremes[0] == -extremes[1] ? stamp : no_save;
+SavedRecurrence::Save SavedRecurrence::save_in(int slot) const {
+  const int rank = rank_of(group_);
+  std::optional<Trailer> own = trailer_if_whole(path(slot, rank));
+  Trailer first = own.value_or(Trailer());
+  MPI_Bcast(&first, sizeof first, MPI_BYTE, 0, group_);
+  bool is_whole = first.group_size > 0;
+  for (int share = rank; share < first.group_size && is_whole; share += size_of(group_)) {
+    if (share != rank) own = trailer_if_whole(path(slot, share));
+    is_whole = own && own->stamp == first.stamp && own->group_size == first.group_size;
   }
-  const int latest = stamps[1] > stamps[0] ? 1 : 0;
-  if (stamps[latest] == no_save) return;
-  const File file(path(latest), O_RDONLY);
-  Index offset = 0;
-  solver.restore([&](std::span<std::byte> bytes) {
-    if (!file.read_at(offset, bytes)) throw Failure(path(latest).string() + " is too short");
-    offset += std::ssize(bytes);
+  return any_of(group_, !is_whole) ? Save() : Save{first.stamp, first.group_size};
+}
+
+int SavedRecurrence::restore(Solver& solver) {
+  has_files_ = true;
+  const std::array saves{save_in(0), save_in(1)};
+  const int latest = saves[1].stamp > saves[0].stamp ? 1 : 0;
+  if (saves[latest].shares == 0) return 0;
+  std::optional<File> file;
+  int open_share = -1;
+  solver.restore_from_shares(saves[latest].shares, [&](int share, Index offset, std::span<std::byte> bytes) {
+    if (std::exchange(open_share, share) != share) file.emplace(path(latest, share), O_RDONLY);
+    if (!file || !file->read_at(offset, bytes)) throw Failure(path(latest, share).string() + " is too short");
   });
   next_slot_ = 1 - latest;
+  return saves[latest].shares;
 }
 
 void SavedRecurrence::save(const Solver& solver) {
   has_files_ = true;
-  File file(path(next_slot_), O_WRONLY | O_CREAT | O_TRUNC);
+  const Path own = path(next_slot_, rank_of(group_));
+  File file(own, O_WRONLY | O_CREAT | O_TRUNC);
   std::uint32_t sum = 0;
   solver.save([&](std::span<const std::byte> bytes) {
     sum = checksum(bytes, sum);
@@ -72,17 +80,15 @@ void SavedRecurrence::save(const Solver& solver) {
   trailer.checksum = checksum_of(trailer, sum);
   file.write(std::as_bytes(std::span(&trailer, 1)));
   file.sync();
-  sync_parent(path(next_slot_));
+  sync_parent(own);
   MPI_Barrier(group_);
   next_slot_ = 1 - next_slot_;
 }
 
 void SavedRecurrence::remove() const {
-  for (const int slot : {0, 1}) std::filesystem::remove(path(slot));
-}
-
-Path SavedRecurrence::path(int slot) const {
-  return checkpoint_.recurrence(realization_, slot, rank_of(group_));
+  // A larger group may have left more shares than there are ranks.
+  for (const int slot : {0, 1})
+    for (int share = rank_of(group_); std::filesystem::remove(path(slot, share));) share += size_of(group_);
 }
 
 }  // namespace grainspec

@@ -12,8 +12,8 @@ class SavedRecurrence {
   SavedRecurrence(const Checkpoint& checkpoint, Index run, Index realization, MPI_Comm group)
       : checkpoint_(checkpoint), run_(run), realization_(realization), group_(group) {}
 
-  /// Goes on from the latest save that is whole on every rank, if a group of this size made one.
-  void restore(Solver& solver);
+  /// Goes on from the latest save that is whole. Returns the size of the group that made it, or 0 for none.
+  int restore(Solver& solver);
   /// Returns once every rank's share is on the disk.
   void save(const Solver& solver);
   /// There was a call of restore() or save().
@@ -21,7 +21,15 @@ class SavedRecurrence {
   void remove() const;
 
  private:
-  [[nodiscard]] Path path(int slot) const;
+  struct Save {
+    Index stamp = -1;  ///< Negative unless every share is whole.
+    int shares = 0;
+  };
+  /// The ranks check the shares between them.
+  [[nodiscard]] Save save_in(int slot) const;
+  [[nodiscard]] Path path(int slot, int share) const {
+    return checkpoint_.recurrence(realization_, slot, share);
+  }
 
   const Checkpoint& checkpoint_;
   Index run_;

@@ -3,7 +3,6 @@
 #include <fcntl.h>
 
 #include <algorithm>
-#include <type_traits>
 #include <utility>
 
 #include "base/file_pieces.hpp"
@@ -17,25 +16,6 @@ namespace grainspec {
 namespace {
 
 constexpr Index number_bytes = sizeof(double);
-constexpr Index piece_size = 1 << 17;  ///< Numbers that are moved at once, unless one plane has more.
-
-/// Calls `visit(name, components, value)` for each dataset. `value(i)` is the i-th number of the slab, and a
-/// scalar has 0 components.
-template <class Visit>
-void for_each_dataset(const FieldSlab& slab, const Visit& visit) {
-  const int dim = slab.medium.lattice.dim;
-  // XDMF has no complex type.
-  const auto visit_parts = [&](const std::string& name, int components, const std::vector<Complex>& values) {
-    visit(name + "_real", components, [&values](Index i) { return values[i].real(); });
-    visit(name + "_imag", components, [&values](Index i) { return values[i].imag(); });
-  };
-  visit("axis", dim, [&slab, dim](Index i) { return slab.medium.axis(i / dim)[i % dim]; });
-  if (slab.grain != nullptr) visit("grain", 0, [&slab](Index i) { return (*slab.grain)[i]; });
-  visit_parts("E", dim, slab.fields.electric);
-  visit_parts("J", dim, slab.fields.current);
-  visit_parts("phi", 0, slab.fields.potential);
-  if (slab.has_stream) visit_parts("psi", dim == 3 ? 3 : 0, slab.fields.stream);
-}
 
 /// Writes the metadata and takes the room for the numbers. Returns each dataset's address.
 std::vector<Index> lay_out(const Path& path, Index realization, const Lattice& lattice,
@@ -106,30 +86,6 @@ void FieldWriter::commit(int direction, double residual) {
     });
     rename_durably(temporary_, path_);
   });
-}
-
-void write_field_file(const Path& path, Index realization, const FieldSlab& slab, MPI_Comm group) {
-  const Timed timed(Activity::io);
-  const Lattice& lattice = slab.medium.lattice;
-  const Slab own = slab.medium.slab;
-  std::vector<FieldDataset> datasets;
-  for_each_dataset(slab, [&](const std::string& name, int components, const auto& value) {
-    datasets.push_back({name, components, std::is_integral_v<decltype(value(0))>});
-  });
-  FieldWriter writer(path, realization, lattice, datasets, group);
-  // A few planes at a time, so as not to copy a whole field.
-  for_each_dataset(slab, [&](const std::string& name, int components, const auto& value) {
-    const Index plane_size = lattice.plane_sites() * std::max(components, 1);
-    const Index planes_at_once = std::max<Index>(1, piece_size / plane_size);
-    std::vector<decltype(value(0))> piece;
-    static_assert(sizeof(piece[0]) == number_bytes);
-    for (Index plane = own.begin; plane < own.end; plane += planes_at_once) {
-      piece.resize(std::min(planes_at_once, own.end - plane) * plane_size);
-      for (Index i = 0; i < std::ssize(piece); ++i) piece[i] = value((plane - own.begin) * plane_size + i);
-      writer.write(name, plane, std::as_bytes(std::span(piece)));
-    }
-  });
-  writer.commit(slab.fields.direction, slab.fields.residual);
 }
 
 }  // namespace grainspec

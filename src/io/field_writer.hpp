@@ -8,8 +8,7 @@
 #include <span>
 
 #include "grainspec/base/files.hpp"
-#include "grainspec/medium/medium.hpp"
-#include "grainspec/transport/fields.hpp"
+#include "grainspec/lattice/lattice.hpp"
 
 namespace grainspec {
 
@@ -49,15 +48,5 @@ class FieldWriter {
   std::optional<File> file_;
   std::exception_ptr failure_;
 };
-
-struct FieldSlab {
-  const Medium& medium;
-  const Fields& fields;
-  const std::vector<Index>* grain;  ///< Null if the medium has no grain numbers.
-  bool has_stream;
-};
-
-/// Collective. Gives a FieldWriter each rank's slab.
-void write_field_file(const Path& path, Index realization, const FieldSlab& slab, MPI_Comm group);
 
 }  // namespace grainspec

@@ -59,6 +59,12 @@ std::vector<MeanDataset> mean_datasets(const Layout& layout) {
           {group + "histogram", {static_cast<hsize_t>(layout.bins), dim, dim}, layout.histogram(m)});
     datasets.push_back({group + "moments", {stored_moments, dim, dim}, layout.moments(m)});
   }
+  if (layout.has_phase_means) {
+    datasets.push_back({"phases/conductivity", {dim, dim}, layout.voigt(), true});
+    datasets.push_back({"phases/resistivity", {dim, dim}, layout.resistivity(), true});
+  }
+  if (layout.phases > 0)
+    datasets.push_back({"phases/fractions", {static_cast<hsize_t>(layout.phases)}, layout.fractions()});
   return datasets;
 }
 
@@ -78,6 +84,8 @@ Statistics read_statistics(hid_t file, const Layout& layout, Index realizations)
 
 struct ResultFile::State {
   State(Path name, h5::Handle opened) : path(std::move(name)), file(std::move(opened)) {
+    if (h5::exists(file, "realizations/bound_is_estimate"))
+      bound_is_estimate.emplace(file, "realizations/bound_is_estimate");
     for (const MeasureKind kind : description.measures()) {
       const std::string group = group_of(kind) + "atoms/";
       atoms.emplace(kind, AtomReaders{{file, group + "offsets"},
@@ -116,6 +124,7 @@ struct ResultFile::State {
   RowReader<std::int32_t> steps{file, "realizations/steps"};
   RowReader<std::uint8_t> exact{file, "realizations/exact"};
   RowReader<std::uint8_t> converged{file, "realizations/converged"};
+  std::optional<RowReader<std::uint8_t>> bound_is_estimate;
   std::map<MeasureKind, AtomReaders> atoms;
 };
 
@@ -146,13 +155,15 @@ Row ResultFile::row(Index position) {
     throw InputError(state.path.string() + " has no realization at position " + std::to_string(position));
   const auto dim = static_cast<int>(state.dim);
   return reading(state.path, [&] {
-    return Row{.index = state.index.read(position)[0],
-               .sigma = tensor_of(state.sigma.read(position), dim),
-               .rho = tensor_of(state.rho.read(position), dim),
-               .error_bound = state.error_bound.read(position)[0],
-               .steps = state.steps.read(position)[0],
-               .exact = state.exact.read(position)[0] != 0,
-               .converged = state.converged.read(position)[0] != 0};
+    return Row{
+        .index = state.index.read(position)[0],
+        .sigma = tensor_of(state.sigma.read(position), dim),
+        .rho = tensor_of(state.rho.read(position), dim),
+        .error_bound = state.error_bound.read(position)[0],
+        .steps = state.steps.read(position)[0],
+        .exact = state.exact.read(position)[0] != 0,
+        .converged = state.converged.read(position)[0] != 0,
+        .bound_is_estimate = state.bound_is_estimate && state.bound_is_estimate->read(position)[0] != 0};
   });
 }
 

@@ -21,11 +21,12 @@ class RowsWriter {
     steps_.add(row.steps);
     exact_.add(row.exact ? 1 : 0);
     converged_.add(row.converged ? 1 : 0);
+    bound_is_estimate_.add(row.bound_is_estimate ? 1 : 0);
   }
 
   void finish() {
     const auto finish_each = [](auto&... writers) { (writers.finish(), ...); };
-    finish_each(index_, sigma_, rho_, error_bound_, steps_, exact_, converged_);
+    finish_each(index_, sigma_, rho_, error_bound_, steps_, exact_, converged_, bound_is_estimate_);
   }
 
  private:
@@ -38,6 +39,7 @@ class RowsWriter {
   RowWriter<std::int32_t> steps_{group_, "steps"};
   RowWriter<std::uint8_t> exact_{group_, "exact"};
   RowWriter<std::uint8_t> converged_{group_, "converged"};
+  RowWriter<std::uint8_t> bound_is_estimate_{group_, "bound_is_estimate"};
 };
 
 class AtomsWriter {

@@ -7,7 +7,7 @@
 /// What the reader and the writer of result files share.
 namespace grainspec {
 
-inline constexpr FileFormat result_format{"grainspec", 1, "a result file of grainspec"};
+inline constexpr FileFormat result_format{"grainspec", 2, "a result file of grainspec"};
 
 [[nodiscard]] inline std::string group_of(MeasureKind kind) { return "measures/" + name_of(kind) + "/"; }
 

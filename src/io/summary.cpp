@@ -2,9 +2,24 @@
 
 #include "ensemble/output_lock.hpp"
 #include "io/part.hpp"
+#include "io/phase_summary.hpp"
 
 namespace grainspec {
 namespace {
+
+void add_lenses(Means& means, const Statistics& statistics, const Layout& layout, const Material& material) {
+  const std::vector<double>& mean = statistics.means();
+  const MeasureKind kind = layout.measures[0];
+  const auto [mass, moment] = moments_of_mu(kind, layout.dim, layout.real_tensor(mean, layout.moments(0)),
+                                            layout.real_tensor(mean, layout.moments(0) + layout.entries()));
+  const bool has_moment = kind == MeasureKind::mu || kind == MeasureKind::alpha || statistics.count() == 1;
+  means.mass = mass;
+  means.estimates = classical_estimates(material, mass, layout.dim);
+  for (int k = 0; k < layout.dim; ++k) {
+    means.mass_lenses.push_back(bounding_lens(material, mass(k, k)));
+    if (has_moment) means.moment_lenses.push_back(bounding_lens(material, mass(k, k), moment(k, k)));
+  }
+}
 
 Means means_of(const Statistics& statistics, const Description& description) {
   const Layout layout(description);
@@ -15,18 +30,9 @@ Means means_of(const Statistics& statistics, const Description& description) {
   means.sigma_stderr = layout.complex_tensor(error, layout.sigma());
   means.rho = layout.complex_tensor(mean, layout.rho());
   means.rho_stderr = layout.complex_tensor(error, layout.rho());
-
-  const MeasureKind kind = layout.measures[0];
-  const auto [mass, moment] = moments_of_mu(kind, layout.dim, layout.real_tensor(mean, layout.moments(0)),
-                                            layout.real_tensor(mean, layout.moments(0) + layout.entries()));
-  const bool has_moment = kind == MeasureKind::mu || kind == MeasureKind::alpha || statistics.count() == 1;
-  const Material material = description.material();
-  means.mass = mass;
-  means.estimates = classical_estimates(material, mass, layout.dim);
-  for (int k = 0; k < layout.dim; ++k) {
-    means.mass_lenses.push_back(bounding_lens(material, mass(k, k)));
-    if (has_moment) means.moment_lenses.push_back(bounding_lens(material, mass(k, k), moment(k, k)));
-  }
+  means.mass.entries.fill(NAN);
+  if (!layout.measures.empty()) add_lenses(means, statistics, layout, description.material());
+  if (layout.has_phase_means) add_phases(means, description, mean);
   return means;
 }
 
@@ -37,6 +43,8 @@ void add_rows(Summary& summary, const Parts& parts) {
     const Row& row = record.row;
     if (!row.converged) unconverged.append({row.index, row.index + 1});
     summary.error_bound = std::max(summary.error_bound, row.error_bound);
+    summary.bound_is_estimate |= row.bound_is_estimate;
+    if (std::isnan(row.rho(0, 0).real())) ++summary.without_path;
     summary.most_steps = std::max(summary.most_steps, row.steps);
     fewest_steps = std::min(fewest_steps.value_or(row.steps), row.steps);
   });

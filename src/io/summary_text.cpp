@@ -4,6 +4,8 @@
 #include "grainspec/base/numbers.hpp"
 #include "grainspec/io/summary.hpp"
 #include "grainspec/options/table.hpp"
+#include "io/phase_summary.hpp"
+#include "io/phase_text.hpp"
 
 namespace grainspec {
 namespace {
@@ -53,7 +55,7 @@ std::string progress_text(const Summary& summary) {
 }
 
 std::string accuracy_text(const Summary& summary) {
-  const double rounding = rounding_error(summary.description.material());
+  const double rounding = rounding_error(summary.description.composite(), summary.description.lattice());
   const std::string of_rounding = rounding > summary.description.tolerance()
                                       ? ", which may cost " + format_number(rounding, 1) + " of sigma*"
                                       : "";
@@ -63,6 +65,9 @@ std::string accuracy_text(const Summary& summary) {
   const std::string after = "after " + steps + (summary.most_steps == 1 ? " step, " : " steps, ");
   if (summary.means && summary.error_bound <= rounding * largest_entry(summary.means->sigma))
     return after + "the error is that of rounding" + of_rounding;
+  if (summary.bound_is_estimate)
+    return after + "the error of sigma* is about " + format_number(summary.error_bound, error_digits) +
+           " or less (with pores, an estimate and not a bound), and rounding" + of_rounding;
   return after + "no entry of sigma* is off by more than " +
          format_number(summary.error_bound, error_digits) + " and rounding" + of_rounding;
 }
@@ -107,6 +112,8 @@ Table medium_rows(Attributes parameters, Attributes facts) {
     add("", fact("note"));
     parameters.erase("crop");  // The grid tells of it.
   }
+  facts.erase(phase_names_fact);
+  facts.erase(grain_sites_fact);
   for (const auto& [name, value] : facts) add(name, to_text(value));
   std::vector<std::string> names;
   for (const auto& entry : parameters) names.push_back(entry.first);
@@ -116,12 +123,16 @@ Table medium_rows(Attributes parameters, Attributes facts) {
 
 Table overview(const Summary& summary) {
   Attributes rest = without_job_options(summary.description.parameters);
-  const std::string material = take(rest, {"sigma1", "sigma2"});
+  rest.erase("conductivity");  // The table of phases has it.
+  if (!summary.description.composite().uses_material()) take(rest, {"sigma1", "sigma2"});
+  if (summary.description.measures().empty()) take(rest, {"measures", "bins"});
+  const std::string material = take(rest, {"sigma1", "sigma2", "interface-resistance"});
   const std::string method = take(rest, {"method", "scheme", "boundary", "measures", "bins"});
   const std::string limits = take(rest, {"tolerance", "steps", "max-steps", "fft-plan"});
   Table table = medium_rows(rest, summary.description.medium);
   table.insert(table.begin(), {"Realizations", progress_text(summary)});
-  table.insert(table.end(), {{"Material", material}, {"Solver", method}, {"", limits}});
+  if (!material.empty()) table.push_back({"Material", material});
+  table.insert(table.end(), {{"Solver", method}, {"", limits}});
   if (summary.realizations == 0) return table;
   table.push_back({"Stored", "atoms of " + std::to_string(summary.kept) + " and fields of " +
                                  std::to_string(summary.fields.size()) + " realizations"});
@@ -141,8 +152,10 @@ Table tensors(const Means& means, int dim, bool with_errors) {
     for (int j = i; j < dim; ++j) {
       auto& row = table.emplace_back(1, entry_name(i, j));
       const auto add = [&](Complex mean, Complex error) {
-        row.push_back((std::signbit(mean.real()) ? "" : " ") + format_number(mean, value_digits));
-        if (with_errors) row.push_back(format_number(error, error_digits));
+        const bool is_defined = !std::isnan(mean.real());
+        row.push_back(
+            !is_defined ? " -" : (std::signbit(mean.real()) ? "" : " ") + format_number(mean, value_digits));
+        if (with_errors) row.push_back(is_defined ? format_number(error, error_digits) : "-");
       };
       add(means.sigma(i, j), means.sigma_stderr(i, j));
       add(means.rho(i, j), means.rho_stderr(i, j));
@@ -160,6 +173,7 @@ std::string lens_text(const Lens& lens) {
 }
 
 Table bounds(const Means& means, int dim) {
+  if (means.mass_lenses.empty()) return {};
   Table table{{"", "Bounds from mu^0", means.moment_lenses.empty() ? "" : "from mu^0 and mu^1"}};
   for (int k = 0; k < dim; ++k)
     table.push_back({entry_name(k, k), lens_text(means.mass_lenses[k]),
@@ -168,12 +182,14 @@ Table bounds(const Means& means, int dim) {
 }
 
 Table estimates(const Means& means, int dim) {
-  Table table{{"", "mu^0 = <n n>", "Voigt", "Reuss", "Hill"}};
+  Table table{{"", means.phases.empty() ? "mu^0 = <n n>" : "mu^0 = <X1>", "Voigt", "Reuss", "Hill"}};
   for (int k = 0; k < dim; ++k) {
     table.push_back({entry_name(k, k), format_number(means.mass(k, k), bound_digits)});
     for (const Tensor* estimate : {&means.estimates.voigt, &means.estimates.reuss, &means.estimates.hill})
       table.back().push_back(format_number((*estimate)(k, k), bound_digits));
   }
+  if (means.mass_lenses.empty())
+    for (auto& row : table) row.erase(row.begin() + 1);
   return table;
 }
 
@@ -188,11 +204,13 @@ std::string to_text(const Summary& summary) {
   if (!summary.means) return text;
   const Means& means = *summary.means;
   const int dim = summary.description.lattice().dim;
-  for (const Table& table :
-       {tensors(means, dim, summary.realizations > 1), bounds(means, dim), estimates(means, dim)})
-    text += "\n" + aligned(table);
-  return text + "Self-consistent estimate, for an isotropic texture: " +
-         format_number(means.estimates.self_consistent, bound_digits) + "\n";
+  for (const Table& table : {tensors(means, dim, summary.realizations > 1), phase_rows(means),
+                             bounds(means, dim), estimates(means, dim)})
+    if (!table.empty()) text += "\n" + aligned(table);
+  if (const Complex estimate = means.estimates.self_consistent; !std::isnan(estimate.real()))
+    text +=
+        "Self-consistent estimate, for an isotropic texture: " + format_number(estimate, bound_digits) + "\n";
+  return text + phase_remarks(summary, means);
 }
 
 }  // namespace grainspec

@@ -78,7 +78,10 @@ SweptMeans sweep(std::span<const Solution> solutions, std::span<const Material> 
 
 void require_atoms(const ResultFile& result, const std::string& name) {
   if (result.description().measures().empty())
-    throw InputError(name + " has no measures, so it holds for its own conductivities only");
+    throw InputError(name +
+                     " was solved by cg and has no measures, so it holds for its own conductivities only; "
+                     "there are measures where every `conductivity` is made of the words sigma1 and sigma2, "
+                     "with no pores and no `interface-resistance`");
   if (result.kept() == 0) throw InputError(name + " holds no atoms; run it again with `keep-atoms` all");
 }
 

@@ -47,7 +47,7 @@ void add_arrays(pugi::xml_node grid, const Lattice& lattice, const h5::Handle& g
             {{"Name", name}, {"AttributeType", is_vector ? "Vector" : "Scalar"}, {"Center", "Cell"}});
     add(attribute, "DataItem",
         {{"Format", "HDF"},
-         {"NumberType", name == "grain" ? "Int" : "Float"},
+         {"NumberType", name == "grain" || name == "phase" ? "Int" : "Float"},
          {"Precision", "8"},
          {"Dimensions", sizes(lattice, 0) + (is_vector ? " " + std::to_string(shape.back()) : "")}},
         address + name);

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "grainspec/spectral/exact.hpp"
+#include "transport/phases/hull.hpp"
 
 namespace grainspec {
 namespace {
@@ -35,13 +35,16 @@ void estimate_disk(Plan& plan, const JobOptions& options) {
   // In doubles.
   double atoms = 0;
   for (const MeasureKind kind : solver.measures)
-    atoms += is_exact ? static_cast<double>(block_rows(lattice, kind)) : dim * likely_steps(options, lattice);
+    atoms += is_exact ? static_cast<double>(largest_block(lattice, {.measures = {kind}}, plan.composite))
+                      : dim * likely_steps(options, lattice);
   const double row = 4 * dim * dim + 3;
   const double sample =
-      dim * dim * (solver.bins + 1.0 * stored_moments) * static_cast<double>(solver.measures.size());
+      dim * dim * (solver.bins + 1.0 * stored_moments) * static_cast<double>(solver.measures.size()) +
+      static_cast<double>(plan.composite.phases.size());
   const double stream = !solver.discretisation.has_curl() ? 0 : lattice.dim == 3 ? 6 : 2;
-  const double stored = first(options.fields) * sites * (5 * dim + 3 + stream) +
-                        first(options.keep_atoms.value_or(options.medium.realizations)) * atoms * (1 + dim);
+  const double stored =
+      first(options.fields) * sites * (5 * dim + 3 + stream + (plan.composite.phases.empty() ? 0 : 1)) +
+      first(options.keep_atoms.value_or(options.medium.realizations)) * atoms * (1 + dim);
 
   constexpr double structure_bytes = 3e4;
   plan.file_bytes = structure_bytes + sizeof(double) * (2 * sample + count * row + stored);
@@ -49,7 +52,8 @@ void estimate_disk(Plan& plan, const JobOptions& options) {
   plan.checkpoint_bytes =
       sizeof(double) * (count * (row + 2 + sample) + stored) * static_cast<double>(plan.to_solve) / count;
   // Two slots of two panels.
-  plan.save_bytes = is_exact ? 0 : sizeof(double) * 4 * dim * sites * plan.groups;
+  const int parts = solver.method == Method::cg && !hull_of(plan.composite).is_real ? 2 : 1;
+  plan.save_bytes = is_exact ? 0 : sizeof(double) * 4 * dim * parts * sites * plan.groups;
 }
 
 }  // namespace grainspec

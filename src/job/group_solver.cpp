@@ -1,7 +1,7 @@
 #include "job/group_solver.hpp"
 
 #include "base/time_shares.hpp"
-#include "io/field_writer.hpp"
+#include "io/realization_fields.hpp"
 
 namespace grainspec {
 
@@ -18,27 +18,38 @@ GroupSolver::GroupSolver(const JobOptions& options, const Plan& plan, Layout lay
 void GroupSolver::make_medium(Index realization) {
   const Timed timed(Activity::medium);
   realization_ = realization;
-  medium_ = &source_.realize(realization, slab_);
+  if (!plan_.composite.is_polycrystal()) microstructure_ = &source_.microstructure(realization, slab_);
+  medium_ = microstructure_ != nullptr ? &microstructure_->medium : &source_.realize(realization, slab_);
 }
 
-void GroupSolver::set_up() { solver_.emplace(plan_.lattice, options_.material, plan_.solver, comm()); }
+void GroupSolver::set_up() { solver_.emplace(plan_.composite, plan_.lattice, plan_.solver, comm()); }
 
 void GroupSolver::begin(Index realization) {
   make_medium(realization);
-  const bool with_fields = realization - options_.medium.first < options_.fields;
-  solver_->begin(*medium_, with_fields ? std::optional(options_.field_direction) : std::nullopt);
+  with_fields_ = realization - options_.medium.first < options_.fields;
+  const std::optional<int> direction = with_fields_ ? std::optional(options_.field_direction) : std::nullopt;
+  if (microstructure_ != nullptr)
+    solver_->begin_phases(*microstructure_, direction);
+  else
+    solver_->begin(*medium_, direction);
+}
+
+Solution GroupSolver::finish_with_fields(const Path& field_file) {
+  const auto labels = [this] {
+    const Timed timed(Activity::medium);
+    return source_.labels(realization_, slab_);
+  };
+  RealizationFields fields(
+      field_file, realization_, *medium_, labels(),
+      {source_.has_grains(), !plan_.composite.phases.empty(), plan_.solver.discretisation.has_curl()},
+      comm());
+  Solution solution = solver_->finish_into([&fields](const FieldPiece& piece) { fields.write(piece); });
+  if (solution.fields) fields.commit(*solution.fields);
+  return solution;
 }
 
 std::optional<Record> GroupSolver::finish(const Path& field_file) {
-  Solution solution = solver_->finish();
-  if (solution.fields) {
-    const Timed timed(Activity::medium);
-    const SiteLabels labels = source_.labels(realization_, slab_);
-    write_field_file(field_file, realization_,
-                     {*medium_, *solution.fields, source_.has_grains() ? &labels.grain : nullptr,
-                      plan_.solver.discretisation.has_curl()},
-                     comm());
-  }
+  Solution solution = with_fields_ ? finish_with_fields(field_file) : solver_->finish();
   if (!leads()) return std::nullopt;
   const bool keep_atoms = !options_.keep_atoms || realization_ - options_.medium.first < *options_.keep_atoms;
   return record_of(realization_, std::move(solution), layout_, keep_atoms);

@@ -33,6 +33,8 @@ class GroupSolver {
   [[nodiscard]] std::optional<Record> finish(const Path& field_file);
 
  private:
+  [[nodiscard]] Solution finish_with_fields(const Path& field_file);
+
   const JobOptions& options_;
   const Plan& plan_;
   Layout layout_;
@@ -42,7 +44,9 @@ class GroupSolver {
   Slab slab_;
   std::optional<Solver> solver_;
   Index realization_ = 0;
+  bool with_fields_ = false;
   const Medium* medium_ = nullptr;
+  const Microstructure* microstructure_ = nullptr;  ///< Null for a polycrystal.
 };
 
 }  // namespace grainspec

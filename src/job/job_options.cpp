@@ -32,20 +32,29 @@ Attributes parameters_of(const JobOptions& options, const Lattice& lattice) {
   return parameters;
 }
 
-void remark_on(const Material& material, double tolerance, const Notify& remark) {
-  const Material usual;
-  if ((material.sigma1 == usual.sigma1) != (material.sigma2 == usual.sigma2))
+void remark_on(const Composite& composite, const Lattice& lattice, double tolerance, const Notify& remark) {
+  const Material usual, &material = composite.material;
+  const int defaults = (material.sigma1 == usual.sigma1 ? 1 : 0) + (material.sigma2 == usual.sigma2 ? 1 : 0);
+  if (!composite.uses_material() && defaults < 2)
+    remark("`sigma1` and `sigma2` do nothing, since no `conductivity` holds those words");
+  else if (defaults == 1)
     remark(std::string(material.sigma1 == usual.sigma1 ? "`sigma1`" : "`sigma2`") +
            " keeps its default, the paper's value, while the other conductivity does not");
-  if (rounding_error(material) > tolerance)
-    remark("at this contrast rounding may cost about " + format_number(rounding_error(material), 1) +
+  if (const double rounding = rounding_error(composite, lattice); rounding > tolerance)
+    remark(std::string("at this contrast") + (spacing_ratio(lattice) > 10 ? " and spacing" : "") +
+           " rounding may cost about " + format_number(rounding, 1) +
            " of sigma*, which is more than the tolerance");
 }
 
-void remark_on_steps(SolverOptions given, const Lattice& lattice, const Notify& remark) {
-  constexpr int highest_limit = 1000000;
-  const int allowed = std::exchange(given.max_steps, highest_limit);
-  const SolverOptions uncut = resolve(given, lattice);
+void remark_on_measures(SolverOptions given, const Lattice& lattice, const Composite& composite,
+                        const Notify& remark) {
+  constexpr int no_limit = 1'000'000;
+  const int allowed = std::exchange(given.max_steps, no_limit);
+  const SolverOptions uncut = resolve(given, lattice, composite), usual;
+  const bool asks = (!given.measures.empty() && given.measures != usual.measures) ||
+                    (given.bins != usual.bins && given.bins > 0);
+  if (uncut.method == Method::cg && asks)
+    remark("`measures` and `bins` do nothing, since cg finds no spectral measure");
   const int wanted = uncut.steps.value_or(0);
   if (uncut.method != Method::lanczos || uncut.bins == 0 || wanted <= allowed) return;
   remark("`max-steps` " + std::to_string(allowed) + " cuts the " + std::to_string(wanted) +

@@ -11,10 +11,12 @@ void validate(const JobOptions& options, const Lattice& lattice);
 [[nodiscard]] Attributes parameters_of(const JobOptions& options, const Lattice& lattice);
 
 /// Points out a material that is likely a slip, or too extreme for the tolerance.
-void remark_on(const Material& material, double tolerance, const Notify& remark);
+void remark_on(const Composite& composite, const Lattice& lattice, double tolerance, const Notify& remark);
 
-/// Says so if `max-steps` leaves a histogram fewer steps than it takes by default.
+/// Says so if `max-steps` leaves a histogram fewer steps than it takes by default, or if cg
+/// gives none of the measures that were asked for.
 /// @param given Not yet resolved.
-void remark_on_steps(SolverOptions given, const Lattice& lattice, const Notify& remark);
+void remark_on_measures(SolverOptions given, const Lattice& lattice, const Composite& composite,
+                        const Notify& remark);
 
 }  // namespace grainspec

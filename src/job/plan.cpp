@@ -13,8 +13,9 @@ namespace {
 
 class Planner {
  public:
-  Planner(const JobOptions& options, const MediumSource& source, const Workload& work, MPI_Comm comm)
-      : options_(options), source_(source), work_(work), comm_(comm) {
+  Planner(const JobOptions& options, const Composite& composite, const MediumSource& source,
+          const Workload& work, MPI_Comm comm)
+      : options_(options), composite_(composite), source_(source), work_(work), comm_(comm) {
     const Communicator node = Communicator::node(comm);
     neighbours_.resize(size_of(node.get()));
     MPI_Allgather(&rank_, 1, MPI_INT, neighbours_.data(), 1, MPI_INT, node.get());
@@ -47,17 +48,16 @@ class Planner {
   [[nodiscard]] double rank_bytes(int size, const Lattice& lattice, const SolverOptions& solver) const {
     const Lattice& whole = source_.lattice();
     const Slab thickest = slab_of(whole, 0, size);
-    constexpr double label_bytes = sizeof(Index) + 1;
-    const double labels = label_bytes * static_cast<double>(thickest.planes() * whole.plane_sites());
-    const double medium = source_.bytes(thickest) + (work_.with_fields ? labels : 0);
-    return solver_memory(lattice, solver, size, work_.with_fields) +
-           medium * static_cast<double>(lattice.sites()) / static_cast<double>(whole.sites());
+    const double share = static_cast<double>(lattice.sites()) / static_cast<double>(whole.sites());
+    return solver_memory(lattice, solver, composite_, size, work_.with_fields,
+                         share * source_.entries(thickest)) +
+           share * source_.bytes(thickest);
   }
 
   /// What a group's first rank needs beyond each of its others.
   [[nodiscard]] double excess(int size) const {
     if (options_.solver.method != Method::exact || size == 1) return 0;
-    return first_rank_excess(largest_block(source_.lattice(), options_.solver), size);
+    return first_rank_excess(largest_block(source_.lattice(), options_.solver, composite_), size);
   }
 
   /// What a first rank may take, where the node is shared out by need and not `evenly`.
@@ -117,7 +117,7 @@ class Planner {
     constexpr Index fewest_rows = 1000;
     const Lattice& lattice = source_.lattice();
     const Index useful = options_.solver.method == Method::exact
-                             ? largest_block(lattice, options_.solver) / fewest_rows
+                             ? largest_block(lattice, options_.solver, composite_) / fewest_rows
                              : std::min(lattice.planes(), lattice.sites() / fewest_sites);
     const auto larger = static_cast<int>(std::min(useful, ranks_ / std::max<Index>(1, work_.to_solve)));
     return larger > *smallest && fits(larger) ? larger : *smallest;
@@ -138,7 +138,8 @@ class Planner {
     if (const auto other = smallest_that_fits()) offer("`group-size` " + std::to_string(*other));
     SolverOptions lanczos = options_.solver;
     lanczos.method = Method::lanczos;
-    if (rank_bytes(size, source_.lattice(), lanczos) <= bytes) offer("`method` lanczos");
+    if (options_.solver.method == Method::exact && rank_bytes(size, source_.lattice(), lanczos) <= bytes)
+      offer("`method` lanczos");
     if (const auto lattice = smaller_lattice(size, bytes)) offer("a lattice of " + size_text(*lattice));
     for (int larger = 2 * size; larger <= source_.lattice().planes() && larger < (1 << 20); larger *= 2)
       if (larger > ranks_ && rank_bytes(larger) <= bytes) {
@@ -161,6 +162,7 @@ class Planner {
   }
 
   const JobOptions& options_;
+  const Composite& composite_;
   const MediumSource& source_;
   Workload work_;
   MPI_Comm comm_;
@@ -173,7 +175,8 @@ class Planner {
 
 Plan make_plan(const JobOptions& options, const MediumSource& source, const Workload& work, MPI_Comm comm,
                const Notify& remark) {
-  const Planner planner(options, source, work, comm);
+  const Composite composite = composite_of(options, source);
+  const Planner planner(options, composite, source, work, comm);
   const int size = planner.choose(remark);
   Plan plan{.lattice = source.lattice(),
             .solver = options.solver,
@@ -182,7 +185,8 @@ Plan make_plan(const JobOptions& options, const MediumSource& source, const Work
             .ranks = size_of(comm),
             .group_size = size,
             .groups = planner.groups(size),
-            .rank_bytes = planner.rank_bytes(size)};
+            .rank_bytes = planner.rank_bytes(size),
+            .composite = composite};
   estimate_disk(plan, options);
   return plan;
 }

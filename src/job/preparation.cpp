@@ -9,6 +9,7 @@
 #include "grainspec/base/numbers.hpp"
 #include "grainspec/base/version.hpp"
 #include "grainspec/options/table.hpp"
+#include "io/phase_summary.hpp"
 #include "io/xdmf.hpp"
 #include "job/job_options.hpp"
 
@@ -39,21 +40,28 @@ void Preparation::announce() const {
 }
 
 void Preparation::read_inputs() {
-  validate(options_.material);
-  source_.emplace(options_.medium, remark_);
+  if (options_.conductivities.empty()) validate(options_.material);
+  source_.emplace(medium_options_of(options_), remark_);
   validate(options_, source_->lattice());
   std::vector<MeasureKind>& measures = options_.solver.measures;
   std::sort(measures.begin(), measures.end());
   measures.erase(std::unique(measures.begin(), measures.end()), measures.end());
-  const SolverOptions given = std::exchange(options_.solver, resolve(options_.solver, source_->lattice()));
-  remark_on_steps(given, source_->lattice(), remark_);
-  remark_on(options_.material, options_.solver.tolerance, remark_);
+  const Lattice& lattice = source_->lattice();
+  const Composite composite = composite_of(options_, *source_);
+  // By number, so that two ways to say the same thing are one ensemble.
+  options_.conductivities.clear();
+  for (const auto& [number, value] : composite.phases)
+    options_.conductivities.push_back({std::to_string(number), value});
+  const SolverOptions given = std::exchange(options_.solver, resolve(options_.solver, lattice, composite));
+  remark_on_measures(given, lattice, composite, remark_);
+  remark_on(composite, lattice, options_.solver.tolerance, remark_);
   Description& description = manifest_.description;
   description.parameters = parameters_of(options_, source_->lattice());
   if (!is_first_) return;
   description.parameters.merge(Attributes(source_->parameters()));
   description.origin = {{"version", version()}, {"command", options_.command}};
   description.medium = source_->facts();
+  description.medium.merge(phase_facts(composite, *source_));
 }
 
 void Preparation::claim_output(bool writes) {

@@ -1,6 +1,7 @@
 #include "job/worker.hpp"
 
 #include <fcntl.h>
+#include <fmt/format.h>
 
 #include "base/time_shares.hpp"
 #include "ensemble/deal.hpp"
@@ -13,6 +14,7 @@ Worker::Worker(Preparation& prepared, const JobHooks& hooks, MPI_Comm comm)
       plan_(prepared.plan()),
       assignment_(prepared.assignment()),
       checkpoint_(prepared.checkpoint()),
+      notify_(hooks.notify),
       group_(options_, plan_, Layout(prepared.manifest().description), prepared.source(), comm),
       liaison_(options_, hooks, comm, group_.comm()) {}
 
@@ -75,7 +77,10 @@ bool Worker::solve(Index realization, Saver& saver) {
   SavedRecurrence saves(checkpoint_, assignment_.run, realization, group_.comm());
   if (assignment_.with_saves.contains(realization)) {
     const Timed timed(Activity::io);
-    saves.restore(solver);
+    const int shares = saves.restore(solver);
+    if (shares > 0 && shares != plan_.group_size && group_.leads() && notify_)
+      notify_(fmt::format("realization {} goes on at step {}, from what a group of {} saved", realization,
+                          solver.steps_taken(), shares));
   }
   saver.begin_realization();
 

@@ -38,6 +38,7 @@ class Worker {
   const Plan& plan_;
   const Assignment& assignment_;
   const Checkpoint& checkpoint_;
+  const Notify& notify_;
   GroupSolver group_;
   Liaison liaison_;
   double solve_seconds_ = 0;

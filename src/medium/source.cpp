@@ -132,6 +132,17 @@ bool MediumSource::is_fixed() const { return state_->is_fixed(); }
 bool MediumSource::has_grains() const { return !state_->stored || state_->stored->has_grains; }
 bool MediumSource::has_indexed() const { return state_->stored && state_->stored->has_indexed; }
 
+namespace {
+
+/// A grain w sites wide has about 4/w of them on a boundary.
+double boundary_share(const MediumSource& source, const MediumOptions& options) {
+  if (!options.with_boundaries) return 0;
+  const int directions = source.lattice().size[2] > 1 ? 3 : 2;
+  return std::min(1.0, 4 / std::pow(std::max(1.0, source.mean_grain_sites()), 1.0 / directions));
+}
+
+}  // namespace
+
 double MediumSource::bytes(Slab slab) const {
   const State& state = *state_;
   const auto sites = static_cast<double>(slab.planes() * lattice().plane_sites());
@@ -140,13 +151,16 @@ double MediumSource::bytes(Slab slab) const {
   if (state.options.keep_phases)  // An entry grows by a quaternion and a phase.
     table *=
         1 + (sizeof(Quaternion) + sizeof(std::int32_t)) / (is_fixed() ? sizeof(Vector3) : bytes_per_entry);
-  if (state.options.with_boundaries) {
-    // A grain w sites wide has about 4/w of them on a boundary.
-    const int directions = lattice().size[2] > 1 ? 3 : 2;
-    const double width = std::pow(std::max(1.0, mean_grain_sites()), 1.0 / directions);
-    table += sizeof(BoundarySite) * sites * std::min(1.0, 4 / width);
-  }
-  return table + sizeof(std::uint32_t) * sites;
+  return table +
+         (sizeof(BoundarySite) * boundary_share(*this, state.options) + sizeof(std::uint32_t)) * sites;
+}
+
+double MediumSource::entries(Slab slab) const {
+  const State& state = *state_;
+  const auto sites = static_cast<double>(slab.planes() * lattice().plane_sites());
+  return (is_fixed() ? state.stored->expected_entries(slab)
+                     : state.geometry->table_bytes(slab) / bytes_per_entry) +
+         boundary_share(*this, state.options) * sites;
 }
 
 const Medium& MediumSource::realize(Index realization, Slab slab) {

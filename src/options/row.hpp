@@ -32,6 +32,8 @@ struct OptionRow {
 /// The table. Only tests add to it.
 [[nodiscard]] std::vector<OptionRow>& option_rows();
 
+[[nodiscard]] std::vector<OptionRow> phase_rows();
+
 /// @throws InputError for options that contradict each other, or need another.
 void check_combination(const GivenOptions& given);
 

@@ -97,8 +97,10 @@ Rows solver_rows() {
   constexpr auto solver = &Job::solver;
   constexpr auto discretisation = &SolverOptions::discretisation;
   return {
-      {topic, "method", "auto|exact|lanczos", "auto is exact for blocks of up to about 1,000 rows (auto).",
-       bind::choice<solver, &SolverOptions::method>(3)},
+      {topic, "method", "auto|exact|lanczos|cg",
+       "auto is exact for blocks of up to about 1,000 rows, lanczos above, and cg where there is no measure "
+       "(auto).",
+       bind::choice<solver, &SolverOptions::method>(4)},
       {topic, "scheme", "forward|rotated", "The differences; rotated suits real microstructures (forward).",
        bind::choice<solver, discretisation, &Discretisation::scheme>(2)},
       {topic, "boundary", "periodic|dirichlet", "For the fluctuating potential (periodic).",
@@ -109,7 +111,7 @@ Rows solver_rows() {
        custom<solver, &SolverOptions::tolerance>(Type::real, bind::real, as<double>)},
       {topic, "bins", "K", "Equal bins on [0, 1]; 0 for no histogram, which is fastest (50).",
        custom<solver, &SolverOptions::bins>(Type::integer, whole<int>(0), as<Index>)},
-      {topic, "steps", "M", "Fewest block Lanczos steps (4 a bin, and at least 5).",
+      {topic, "steps", "M", "Fewest steps (for lanczos 4 a bin, and at least 5).",
        custom<solver, &SolverOptions::steps>(Type::integer, whole<int>(1), as<Index>)},
       {topic, "max-steps", "M", "Most steps (5000).",
        custom<solver, &SolverOptions::max_steps>(Type::integer, whole<int>(1), as<Index>)},
@@ -160,7 +162,7 @@ Rows job_rows() {
 std::vector<OptionRow>& option_rows() {
   static Rows table = [] {
     Rows all;
-    for (const Rows& rows : {medium_rows(), material_rows(), solver_rows(), job_rows()})
+    for (const Rows& rows : {medium_rows(), material_rows(), phase_rows(), solver_rows(), job_rows()})
       all.insert(all.end(), rows.begin(), rows.end());
     return all;
   }();

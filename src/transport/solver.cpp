@@ -95,7 +95,8 @@ struct Solver::State {
 Solver::Solver(const Lattice& lattice, const Material& material, const SolverOptions& options, MPI_Comm group)
     : Solver(Composite{material}, lattice, options, group) {}
 
-Solver::Solver(const Composite& composite, const Lattice& lattice, const SolverOptions& options, MPI_Comm group)
+Solver::Solver(const Composite& composite, const Lattice& lattice, const SolverOptions& options,
+               MPI_Comm group)
     : state_(new State{{lattice, composite, resolve(options, lattice, composite), group}}) {}
 
 Solver::~Solver() = default;
@@ -124,7 +125,8 @@ void Solver::begin_phases(const Microstructure& microstructure, std::optional<in
 }
 
 bool Solver::advance() {
-  if (state_->realization.view.medium == nullptr) throw Failure("the solver has no medium: call begin() first");
+  if (state_->realization.view.medium == nullptr)
+    throw Failure("the solver has no medium: call begin() first");
   return state_->has_steps() && state_->advance();
 }
 

@@ -6,16 +6,6 @@
 namespace grainspec {
 namespace {
 
-/// The exact method's Cholesky factor loses twice the digits of this ratio.
-double spacing_ratio(const Lattice& lattice) {
-  double ratio = 1;
-  for (int j = 0; j < lattice.dim; ++j)
-    for (int k = 0; k < lattice.dim; ++k)
-      if (lattice.size[j] > 1 && lattice.size[k] > 1)
-        ratio = std::max(ratio, lattice.spacing[j] / lattice.spacing[k]);
-  return ratio;
-}
-
 void validate(const SolverOptions& options) {
   constexpr int most_bins = 100'000;
   constexpr int most_steps = 1'000'000;
@@ -73,7 +63,7 @@ SolverOptions resolve(SolverOptions options, const Lattice& lattice) {
 
 SolverOptions resolve(SolverOptions options, const Lattice& lattice, const Composite& composite) {
   constexpr Index most_automatic_rows = 1000;
-  constexpr double widest_automatic_ratio = 1000;
+  constexpr double widest_automatic_ratio = 1000;  // The exact method's Cholesky factor loses its digits.
   constexpr int steps_a_bin = 4;
   constexpr int steps_for_moments = (stored_moments + 1) / 2;  // m steps get 2m moments.
   validate(lattice);

@@ -300,5 +300,5 @@ def test_show_names_what_is_wrong_with_a_file(ensemble, tmp_path):
         del file["effective/rho"]
     assert "damaged" in refusal("show", path)
     with h5py.File(path, "r+") as file:
-        file.attrs["format_version"] = 2
+        file.attrs["format_version"] = 3
     assert "later release" in refusal("show", path)

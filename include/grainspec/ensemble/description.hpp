@@ -5,8 +5,8 @@
 
 #include "grainspec/base/attributes.hpp"
 #include "grainspec/lattice/lattice.hpp"
-#include "grainspec/spectral/material.hpp"
 #include "grainspec/spectral/measure.hpp"
+#include "grainspec/transport/composite.hpp"
 
 namespace grainspec {
 
@@ -20,9 +20,13 @@ struct Description {
 
   [[nodiscard]] Lattice lattice() const;
   [[nodiscard]] Material material() const;
+  [[nodiscard]] Composite composite() const;
   [[nodiscard]] double tolerance() const;
+  /// None for the method cg.
   [[nodiscard]] std::vector<MeasureKind> measures() const;
   [[nodiscard]] Index integer(const std::string& parameter) const;
+  /// It is of several phases or by cg, and so has PhaseMeans.
+  [[nodiscard]] bool has_phase_means() const;
 };
 
 }  // namespace grainspec

@@ -13,6 +13,7 @@ struct Row {
   int steps = 0;
   bool exact = false;
   bool converged = false;
+  bool bound_is_estimate = false;
 };
 
 }  // namespace grainspec

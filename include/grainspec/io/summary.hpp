@@ -17,16 +17,33 @@ enum class JobState { finished, running, stopped };
   return std::array{"finished", "running", "stopped"}[static_cast<int>(state)];
 }
 
+struct PhaseShare {
+  std::int32_t number = 0;
+  std::string name;
+  Conductivity conductivity;
+  double fraction = 0;
+};
+
+/// |R sigma|, with the solid's mean conductivity: so thick a layer resists as an interface does.
+struct KapitzaLength {
+  double length = 0;  ///< In the spacing's unit.
+  double sites = 0;
+  double grain_sizes = 0;  ///< A grain's size is the edge of a cube of its mean volume.
+};
+
 /// Means over the finished realizations, and what theory says beside them.
 struct Means {
   Tensor sigma;
   Tensor sigma_stderr;  ///< Of the real and the imaginary part; NaN for one realization.
   Tensor rho;
   Tensor rho_stderr;
-  RealTensor mass;  ///< mu^0 = <n n^T>
+  RealTensor mass;  ///< mu^0 = <X1>. Without measures it is NaN, and there are no lenses.
   Estimates estimates;
   std::vector<Lens> mass_lenses;    ///< For each diagonal entry of sigma, from mu^0.
   std::vector<Lens> moment_lenses;  ///< From mu^0 and mu^1; empty where the stored moments do not give mu^1.
+  std::vector<PhaseShare> phases{};
+  std::optional<Interval> hashin_shtrikman{};
+  std::optional<KapitzaLength> kapitza{};
 };
 
 struct Summary {
@@ -40,9 +57,11 @@ struct Summary {
   double error_bound = 0;  ///< The largest of any realization.
   int fewest_steps = 0;
   int most_steps = 0;
-  Index kept = 0;              ///< Realizations whose atoms are stored.
-  std::vector<Index> fields;   ///< Realizations whose fields are stored.
-  std::optional<Means> means;  ///< Nothing before the first realization has finished.
+  Index kept = 0;                  ///< Realizations whose atoms are stored.
+  std::vector<Index> fields;       ///< Realizations whose fields are stored.
+  std::optional<Means> means;      ///< Nothing before the first realization has finished.
+  bool bound_is_estimate = false;  ///< Pores leave some realization's bound unproven.
+  Index without_path = 0;          ///< Realizations that have no path along some direction.
 };
 
 /// Reads a result file, or the checkpoint of a job that is writing it or has stopped.

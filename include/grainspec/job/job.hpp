@@ -16,6 +16,7 @@ struct Plan {
   double file_bytes = 0;        ///< Roughly, as are the next two.
   double checkpoint_bytes = 0;  ///< What this run adds to the checkpoint, until the file is whole.
   double save_bytes = 0;        ///< The most that saved recurrences add to that.
+  Composite composite{};
 };
 
 struct Progress {

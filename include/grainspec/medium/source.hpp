@@ -88,6 +88,8 @@ class MediumSource {
   [[nodiscard]] bool is_fixed() const;
   /// The memory that realize() will take for this slab; with keep_phases, microstructure().
   [[nodiscard]] double bytes(Slab slab) const;
+  /// About how many entries and boundary sites that slab will have.
+  [[nodiscard]] double entries(Slab slab) const;
 
   /// The source owns the result, and the next realize() or labels() overwrites it. While the slab stays
   /// the same, what realizations share is neither made nor read again.

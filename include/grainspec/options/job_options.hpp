@@ -25,6 +25,15 @@ struct JobOptions {
   std::optional<double> time_limit;  ///< Seconds since `start`.
   std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
   std::string command;  ///< For the result file to record.
+  std::vector<PhaseConductivity> conductivities{};
+  Complex interface_resistance = 0;
 };
+
+/// The medium's options, with what the conductivities and the interface resistance ask of it.
+[[nodiscard]] MediumOptions medium_options_of(const JobOptions& options);
+
+/// What the sites conduct, in a source that was made from those.
+/// @throws InputError as assign_conductivities() does.
+[[nodiscard]] Composite composite_of(const JobOptions& options, const MediumSource& source);
 
 }  // namespace grainspec

@@ -42,7 +42,10 @@ struct PhaseConductivity {
 [[nodiscard]] std::map<std::int32_t, Conductivity> parse_phase_conductivities(std::string_view text);
 
 /// About how much of sigma* is lost to rounding.
-[[nodiscard]] double rounding_error(const Composite& composite);
+[[nodiscard]] double rounding_error(const Composite& composite, const Lattice& lattice);
+
+/// The widest spacing over the finest, along the directions that have more than one site.
+[[nodiscard]] double spacing_ratio(const Lattice& lattice);
 
 /// Volume means of one medium. They leave out the interfaces.
 struct PhaseMeans {

@@ -1,6 +1,10 @@
 #pragma once
 
-#include "grainspec/spectral/material.hpp"
+#include <optional>
+#include <span>
+
+#include "grainspec/transport/bounds.hpp"
+#include "grainspec/transport/composite.hpp"
 
 namespace grainspec {
 
@@ -17,5 +21,16 @@ struct Estimates {
 /// @param mass mu^0 = <n n^T>.
 /// @throws InputError for a material that validate() refuses.
 [[nodiscard]] Estimates classical_estimates(const Material& material, const RealTensor& mass, int dim);
+
+/// With pores, Reuss's mean is 0. The self-consistent estimate is NaN but for a polycrystal.
+[[nodiscard]] Estimates phase_estimates(const Composite& composite, const PhaseMeans& means, int dim);
+
+/// The bounds on a mixture that is isotropic in `dim` dimensions. Nothing unless every phase is isotropic,
+/// real and not negative, and there is no interface resistance.
+[[nodiscard]] std::optional<Interval> hashin_shtrikman(const Composite& composite,
+                                                       std::span<const double> fractions, int dim);
+
+/// An orthonormal basis of the null space of sigma*.
+[[nodiscard]] std::vector<Vector3> directions_without_path(const Tensor& sigma, int dim);
 
 }  // namespace grainspec

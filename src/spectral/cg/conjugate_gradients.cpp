@@ -95,7 +95,8 @@ void ConjugateGradients::reduce() {
   const Tensor inverse_gram = s.restarts != 0 ? Tensor{} : inverse_on_live(s.gram);
   s.reduction = orthonormalise(operator_->to_modes(Complex(-1) * s.stride, s.normaliser));
   constexpr double cancelled = 1e-4;
-  if (s.restarts == 0 && least_independent_length(s.reduction, width_) < cancelled) reorthogonalise(inverse_gram);
+  if (s.restarts == 0 && least_independent_length(s.reduction, width_) < cancelled)
+    reorthogonalise(inverse_gram);
   s.residual = s.reduction * s.residual;
   s.carried = inverse_gram * transpose(s.reduction) * s.gram;
   ++s.steps;
@@ -120,7 +121,8 @@ void ConjugateGradients::reorthogonalise(const Tensor& last_inverse_gram) {
   }
   const Tensor overlap = last_inverse_gram * transpose(products + s.gram * s.reduction) * live();
   s.reduction =
-      orthonormalise(operator_->to_modes(Complex(-1) * s.stride * overlap, live() - s.reduction * overlap)) * s.reduction;
+      orthonormalise(operator_->to_modes(Complex(-1) * s.stride * overlap, live() - s.reduction * overlap)) *
+      s.reduction;
 }
 
 /// A column that has sunk to rounding would be normalised into the null space of A, and then diverge.

@@ -28,8 +28,7 @@ struct FluxBand {
 };
 
 /// Updates the sites with grad^T K grad phi as the input.
-void apply_flux(const FluxBand& band, std::array<const double*, 2> here,
-                  std::array<const double*, 2> above);
+void apply_flux(const FluxBand& band, std::array<const double*, 2> here, std::array<const double*, 2> above);
 
 /// The same with grad^T K e_c as the input, for the directions c from `first_direction` on.
 void load_flux(const FluxBand& band, int first_direction);

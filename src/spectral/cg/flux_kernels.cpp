@@ -254,8 +254,7 @@ auto specialised(const FluxBand& band, const Kernel& kernel) {
 
 }  // namespace
 
-void apply_flux(const FluxBand& band, std::array<const double*, 2> here,
-                  std::array<const double*, 2> above) {
+void apply_flux(const FluxBand& band, std::array<const double*, 2> here, std::array<const double*, 2> above) {
   specialised(band, [&]<Scheme S, int C, int P>() { apply<S, C, P>(band, here, above); });
 }
 

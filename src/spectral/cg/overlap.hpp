@@ -7,7 +7,7 @@ namespace grainspec {
 
 /// phi^T s over the rows first_row ... end_row - 1 of a plane, where phi is [y][column][ghost_run] and s is
 /// [y][column][run].
-[[nodiscard]] RealTensor overlap_of_rows(const PlaneLayout& layout, const double* potential, const double* sites,
-                                         Index first_row, Index end_row);
+[[nodiscard]] RealTensor overlap_of_rows(const PlaneLayout& layout, const double* potential,
+                                         const double* sites, Index first_row, Index end_row);
 
 }  // namespace grainspec

@@ -3,8 +3,8 @@
 
 namespace grainspec {
 
-RealTensor overlap_of_rows(const PlaneLayout& layout, const double* potential, const double* sites, Index first_row,
-                           Index end_row) {
+RealTensor overlap_of_rows(const PlaneLayout& layout, const double* potential, const double* sites,
+                           Index first_row, Index end_row) {
   const Index nx = layout.nx, run = layout.run, ghost_run = layout.ghost_run;
   return run_on_columns(layout.width, [=]<int W, int D>() GRAINSPEC_INLINE {
     const Index last = (nx - 1) / W * W;

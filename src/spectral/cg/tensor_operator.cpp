@@ -1,5 +1,6 @@
 #include "spectral/cg/tensor_operator.hpp"
 
+#include "base/time_shares.hpp"
 #include "grainspec/base/mpi.hpp"
 #include "spectral/cg/complex_panel.hpp"
 #include "spectral/cg/overlap.hpp"
@@ -75,6 +76,7 @@ TensorOperator::Grams TensorOperator::summed(const RealTensor& real, const RealT
 }
 
 TensorOperator::Grams TensorOperator::to_modes(const Tensor& fresh, const Tensor& old) {
+  const Timed timed(Activity::transforms);
   const Index row = layout().width * layout().run;
   const auto rows_of = [&](int part, SplitPoisson::Band band) {
     return std::span<const double>(
@@ -118,12 +120,14 @@ void TensorOperator::keep_real_potential() {
 Tensor TensorOperator::overlap(std::array<const double*, 2> potential, SplitPoisson::Band rows) const {
   const auto of = [&](int of_potential, int of_sites) {
     return overlap_of_rows(layout(), potential[of_potential],
-                           parts_[of_sites].sites.data() + rows.plane * layout().site_doubles(), rows.first_row, rows.end_row);
+                           parts_[of_sites].sites.data() + rows.plane * layout().site_doubles(),
+                           rows.first_row, rows.end_row);
   };
   return is_complex() ? from_parts(of(0, 0) - of(1, 1), of(0, 1) + of(1, 0)) : to_complex(of(0, 0));
 }
 
 Tensor TensorOperator::to_sites(const Tensor& fresh, const Tensor& old, const PotentialSink& sink) {
+  const Timed timed(Activity::transforms);
   if (sink)
     for (Part& part : parts_) part.poisson.choose_least_norm();
   if (is_complex()) keep_real_potential();

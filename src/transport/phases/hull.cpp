@@ -1,7 +1,5 @@
 #include "transport/phases/hull.hpp"
 
-#include <limits>
-
 #include "base/complex_tensor.hpp"
 #include "grainspec/base/error.hpp"
 #include "grainspec/base/numbers.hpp"
@@ -90,11 +88,6 @@ void require_clear_of_zero(const Composite& composite) {
       "error "
       "has no bound; a pore is 0 in every direction, and values of opposite signs need a loss (an imaginary "
       "part of one sign)");
-}
-
-double rounding_error(const Composite& composite) {
-  if (composite.why_no_measures().empty()) return rounding_error(composite.material);
-  return std::numeric_limits<double>::epsilon() / hull_of(composite).distance;
 }
 
 }  // namespace grainspec
