@@ -9,13 +9,13 @@ using simd::Pack;
 using simd::store;
 
 /// What the kernels read of a FluxBand, by value.
-struct Rows {
+struct BandRows {
   Index nx, ny, run, ghost_run, first_row, end_row;
   std::array<FluxWork, 2> work;
   std::array<Update, 2> update;
   std::array<double*, 2> sites;
 
-  explicit Rows(const FluxBand& from)
+  explicit BandRows(const FluxBand& from)
       : nx(from.layout.nx),
         ny(from.layout.ny),
         run(from.layout.run),
@@ -61,7 +61,7 @@ RowUnpacker<Components * Parts> unpacker_of(const FluxBand& band, const Vector3&
 
 /// sites = input * fresh + sites * old, in real or complex arithmetic.
 template <int W, int D, int Parts>
-GRAINSPEC_INLINE inline void enter(const PanelRows<W, D> (&input)[Parts], const Rows& rows, Index at) {
+GRAINSPEC_INLINE inline void enter(const PanelRows<W, D> (&input)[Parts], const BandRows& rows, Index at) {
   if constexpr (Parts == 1) {
     input[0].enter(rows.sites[0] + at, rows.run, rows.update[0]);
   } else {
@@ -77,7 +77,7 @@ GRAINSPEC_INLINE inline void enter(const PanelRows<W, D> (&input)[Parts], const 
 
 /// Each voxel of row y gives its flux to its corners, with the signs of the gradient.
 template <int W, int D, Scheme Differences, int Parts>
-GRAINSPEC_INLINE inline void spread_row(const Rows& rows, Index y) {
+GRAINSPEC_INLINE inline void spread_row(const BandRows& rows, Index y) {
   const Index run = rows.run, ghost_run = rows.ghost_run;
   for (int part = 0; part < Parts; ++part)
     for (int line = 0; line < 3 * D; ++line) {
@@ -117,7 +117,7 @@ GRAINSPEC_INLINE inline void spread_row(const Rows& rows, Index y) {
 
 /// Updates rows of the sites with `input`, [part][y][column][run], which is cleared.
 template <int Parts>
-void enter_and_clear(const Rows& rows, int width, std::array<double*, 2> input, Index count) {
+void enter_and_clear(const BandRows& rows, int width, std::array<double*, 2> input, Index count) {
   run_on_columns(width, [=]<int W, int D>() GRAINSPEC_INLINE {
     for (Index y = 0; y < count; ++y)
       for (Index x = 0; x < rows.nx; x += W) {
@@ -134,7 +134,7 @@ void enter_and_clear(const Rows& rows, int width, std::array<double*, 2> input, 
 
 /// The last row of voxels has the first row of sites for its next.
 template <int Parts>
-void wrap_rows(Rows rows, int width) {
+void wrap_rows(BandRows rows, int width) {
   if (rows.end_row < rows.ny) return;
   const Index row = width * rows.run;
   std::array<double*, 2> above{};
@@ -164,7 +164,7 @@ GRAINSPEC_INLINE inline std::array<Pack<W>, 3> slopes(const double* here, const 
 
 template <Scheme Differences, int Components, int Parts>
 void apply(const FluxBand& band, std::array<const double*, 2> here, std::array<const double*, 2> above) {
-  const Rows rows(band);
+  const BandRows rows(band);
   const Vector3 weights = weights_of(band);
   const Vector3 squares{weights[0] * weights[0], weights[1] * weights[1], weights[2] * weights[2]};
   const auto unpacker = unpacker_of<Components, Parts>(band, weights);
@@ -212,14 +212,14 @@ void apply(const FluxBand& band, std::array<const double*, 2> here, std::array<c
 }
 
 template <Scheme Differences, int Parts>
-void spread(const Rows& rows, int width, Index y) {
+void spread(const BandRows& rows, int width, Index y) {
   run_on_columns(width,
                  [=]<int W, int D>() GRAINSPEC_INLINE { spread_row<W, D, Differences, Parts>(rows, y); });
 }
 
 template <Scheme Differences, int Components, int Parts>
 void load_columns(const FluxBand& band, int first_direction) {
-  const Rows rows(band);
+  const BandRows rows(band);
   const PlaneLayout& layout = band.layout;
   const Vector3 weights = weights_of(band);
   const auto unpacker = unpacker_of<Components, Parts>(band, {1, 1, 1});
@@ -265,8 +265,8 @@ void load_flux(const FluxBand& band, int first_direction) {
 void finish_flux(const FluxBand& band) {
   const std::array planes{band.work[0].plane, band.work[1].plane};
   if (band.tensors.parts == 1)
-    return enter_and_clear<1>(Rows(band), band.layout.width, planes, band.layout.ny);
-  enter_and_clear<2>(Rows(band), band.layout.width, planes, band.layout.ny);
+    return enter_and_clear<1>(BandRows(band), band.layout.width, planes, band.layout.ny);
+  enter_and_clear<2>(BandRows(band), band.layout.width, planes, band.layout.ny);
 }
 
 }  // namespace grainspec
