@@ -57,13 +57,14 @@ double speed_of(const Path& output) {
 }
 
 void compare_with_a_slow_rank(const Settings& settings) {
-  const int share = settings.pick(200, 1);
   const Path fast = settings.scratch / "fast.h5", slow = settings.scratch / "slow.h5";
   const Path both = settings.scratch / "both.h5";
   const auto command = [&](int count, const Path& output) {
     return grainspec_command(
         settings, "run", "--method lanczos --group-size 1 --realizations " + std::to_string(count), output);
   };
+  Process(settings, 0, command(settings.pick(20, 1), fast)).wait();
+  const int share = settings.pick(1 + static_cast<int>(3 * speed_of(fast)), 1);  // Each run then takes 9 s.
   Process free(settings, 0, command(3 * share, fast)), held(settings, 0, command(share, slow));
   hold_back(held, slow);
   free.wait();

@@ -3,6 +3,8 @@
 #include <fcntl.h>
 
 #include <algorithm>
+#include <cmath>
+#include <memory>
 
 #include "base/time_shares.hpp"
 #include "ensemble/description_file.hpp"
@@ -54,10 +56,11 @@ class Ending {
     Parts& parts = prepared_.earlier();
     parts.push_back(part_of_run(checkpoint_, prepared_.manifest(), prepared_.plan().groups,
                                 (assignment.to_solve - assignment.recorded).size()));
-    writer_.emplace(parts,
-                    ResultTarget{options_.output, checkpoint_.pending_result(),
-                                 prepared_.manifest().description, checkpoint_.pending_bookmark()},
-                    hooks_.notify);
+    writer_ = std::make_unique<ResultWriter>(
+        parts,
+        ResultTarget{options_.output, checkpoint_.pending_result(), prepared_.manifest().description,
+                     checkpoint_.pending_bookmark()},
+        hooks_.notify);
     // This stage starts afresh. If the time limit cut it in a run with nothing else to do, none would end.
     if (!writer_->begin([&] { return must_stop(!assignment.to_solve.empty()); })) return false;
     if (writer_->copied() > 0 && hooks_.notify)
@@ -76,6 +79,8 @@ class Ending {
     Index done = writer_ ? writer_->copied() : 0;
     MPI_Bcast(&done, 1, MPI_INT64_T, 0, comm_);
     std::optional<File> result;
+    const Index done_before = done;
+    const auto start = std::chrono::steady_clock::now();
     while (done < copy.bytes()) {
       const Index begin = done + rank * piece_bytes;
       on_some_ranks(comm_, rank < copiers && begin < copy.bytes(), [&] {
@@ -88,16 +93,19 @@ class Ending {
       });
       done = std::min(done + copiers * piece_bytes, copy.bytes());
       on_writer([&] { writer_->note_copied(done); });
-      if (done < copy.bytes() && any_of(comm_, must_stop(true))) return false;
+      const double seconds_left = seconds_since(start) * static_cast<double>(copy.bytes() - done) /
+                                  static_cast<double>(done - done_before);
+      if (done < copy.bytes() && any_of(comm_, must_stop(true, seconds_left))) return false;
     }
     return true;
   }
 
-  bool must_stop(bool heeds_time_limit) {
+  /// @param seconds_left Until the end, as far as is known.
+  bool must_stop(bool heeds_time_limit, double seconds_left = 0) {
     const double now = seconds_since(options_.start);
     const bool is_late = heeds_time_limit && now >= options_.time_limit.value_or(HUGE_VAL);
     if (is_late || (hooks_.stop_requested && hooks_.stop_requested())) asked_ = std::min(asked_, now);
-    return now - asked_ >= grace_seconds;
+    return now + seconds_left - asked_ >= grace_seconds;
   }
 
   Preparation& prepared_;
@@ -105,8 +113,8 @@ class Ending {
   MPI_Comm comm_;
   const JobOptions& options_ = prepared_.options();
   const Checkpoint& checkpoint_ = prepared_.checkpoint();
-  std::optional<ResultWriter> writer_;  ///< On rank 0.
-  double asked_ = HUGE_VAL;             ///< When this rank first saw a reason to stop.
+  std::unique_ptr<ResultWriter> writer_;  ///< On rank 0.
+  double asked_ = HUGE_VAL;               ///< When this rank first saw a reason to stop.
 };
 
 }  // namespace
