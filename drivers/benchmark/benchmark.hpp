@@ -6,15 +6,15 @@
 #include <vector>
 
 #include "grainspec/base/files.hpp"
-#include "grainspec/lattice/discretisation.hpp"
 #include "grainspec/medium/source.hpp"
+#include "grainspec/transport/solver.hpp"
 
 namespace grainspec::benchmark {
 
 struct Settings {
   bool quick = false;  ///< Tiny sizes, which only show that the benchmark runs.
   FftPlan fft_plan = FftPlan::estimate;
-  std::optional<Path> fans;
+  std::vector<Path> fans;  ///< Builds of it.
   std::string launcher = "mpirun";
   Path self;     ///< This program.
   Path program;  ///< grainspec, beside it.
@@ -45,6 +45,9 @@ void report(const std::string& work, double value, const std::string& unit, Targ
 /// The least time that each piece of work returns, over `rounds` rounds in which they take turns.
 [[nodiscard]] std::vector<double> best_of(int rounds, const std::vector<std::function<double()>>& timed);
 
+/// The mean of so many steps, after one more, of a solver that has begun.
+[[nodiscard]] double step_seconds(Solver& solver, int steps);
+
 [[nodiscard]] MediumOptions checkerboard(int dim, Index grains, Index grain_size);
 [[nodiscard]] MediumOptions voronoi(int dim, Index grains, Index side);
 
@@ -60,6 +63,7 @@ void checkpoints(const Settings& settings);
 void load(const Settings& settings);
 void ending(const Settings& settings);
 void exchanges(const Settings& settings);
+void phases(const Settings& settings);
 void against_fans(const Settings& settings);
 
 /// What `exchanges` runs on each rank of a group.

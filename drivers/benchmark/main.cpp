@@ -41,6 +41,15 @@ std::vector<double> best_of(int rounds, const std::vector<std::function<double()
   return best;
 }
 
+double step_seconds(Solver& solver, int steps) {
+  solver.advance();
+  const auto advance = [&] {
+    for (int step = 0; step < steps; ++step)
+      if (!solver.advance()) throw Failure("the recurrence ended early");
+  };
+  return seconds_of(advance) / steps;
+}
+
 MediumOptions checkerboard(int dim, Index grains, Index grain_size) {
   MediumOptions options;
   options.dim = dim;
@@ -62,7 +71,7 @@ namespace {
 const std::vector<std::pair<std::string, void (*)(const Settings&)>> sections{
     {"dense", against_dense}, {"fft", against_fft},     {"measures", all_measures},   {"inputs", inputs},
     {"ranks", ranks},         {"memory", memory},       {"checkpoints", checkpoints}, {"load", load},
-    {"ending", ending},       {"exchanges", exchanges}, {"fans", against_fans}};
+    {"ending", ending},       {"exchanges", exchanges}, {"phases", phases},           {"fans", against_fans}};
 
 std::vector<std::string> section_names() {
   std::vector<std::string> names(sections.size());
@@ -77,7 +86,8 @@ cli::Syntax syntax() {
       "machine with two cores and 8 GiB.\n",
       {{"Options",
         {{"only", "LIST", "sections to run, from " + boost::join(section_names(), ", ")},
-         {"fans", "PATH", "a FANS 0.6.2 binary; without one, that section is skipped"},
+         {"fans", "PATH,...",
+          "builds of FANS 0.6.2, of which the fastest counts; without one, that section is skipped"},
          {"fft-plan", "estimate|measure", "how grainspec plans its transforms in the section fft"},
          {"launcher", "PATH", "Open MPI's launcher (default mpirun)"},
          {"scratch", "FOLDER", "where to keep 7 GB of files for a while (default: the temporary folder)"},
@@ -123,9 +133,10 @@ void run(const cli::Options& options) {
   settings.quick = options.has("quick");
   settings.fft_plan = static_cast<FftPlan>(options.choice("fft-plan", {"estimate", "measure"}).value_or(0));
   settings.launcher = options.text("launcher").value_or(settings.launcher);
-  if (const auto fans = options.text("fans")) {
-    require_readable(*fans);
-    settings.fans = std::filesystem::absolute(*fans);
+  if (const auto fans = options.text("fans")) boost::split(settings.fans, *fans, boost::is_any_of(","));
+  for (Path& program : settings.fans) {
+    require_readable(program);
+    program = std::filesystem::absolute(program);
   }
   settings.self = std::filesystem::read_symlink("/proc/self/exe");
   settings.program = settings.self.parent_path() / "grainspec";

@@ -86,12 +86,7 @@ class BareFft {
 
 double step_seconds(Solver& solver, const Medium& medium, int steps) {
   solver.begin(medium);
-  solver.advance();
-  const auto advance = [&] {
-    for (int step = 0; step < steps; ++step)
-      if (!solver.advance()) throw Failure("the recurrence ended early");
-  };
-  return seconds_of(advance) / steps;
+  return benchmark::step_seconds(solver, steps);
 }
 
 /// Returns the nanoseconds for each site and step, for each scheme.

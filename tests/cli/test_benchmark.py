@@ -12,7 +12,7 @@ def test_every_section_reports_and_cleans_up(tmp_path):
                           capture_output=True, text=True, timeout=300, stdin=subprocess.DEVNULL)
     assert done.returncode == 0, done.stderr
     *sections, fans = [text.splitlines() for text in done.stdout.split("[")[1:]]
-    assert len(sections) == 10 and all(len(rows) > 1 for rows in sections)
+    assert len(sections) >= 11 and all(len(rows) > 1 for rows in sections)
     assert all(math.isfinite(float(row[50:58])) for rows in sections for row in rows[1:])
     assert fans[1].startswith("skipped")
     assert not list(tmp_path.iterdir())

@@ -189,6 +189,6 @@ def test_real_maps_run_with_their_phases_and_voids(tmp_path):
     assert len(report["phases"]) == 2
     for k in range(3):
         assert report["estimates"]["reuss"][k][k][0] < report["sigma"][k][k][0] < report["estimates"]["voigt"][k][k][0]
-    run(tmp_path / "b.h5", "--input", SAMPLES / "tesr/v21_voids.tesr", "--conductivity other=3:1")
+    run(tmp_path / "b.h5", "--input", SAMPLES / "tesr/v21_voids.tesr", "--conductivity other=3:1 --max-fill 0.25")
     void = shown(tmp_path / "b.h5")["phases"][0]
     assert (void["number"], void["conductivity"]) == (-1, "0") and void["fraction"] > 0
