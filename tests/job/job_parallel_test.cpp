@@ -104,6 +104,17 @@ TEST_F(ParallelJob, InMemoryEveryRankGetsWhatTheFileWouldHold) {
   EXPECT_LT(largest_entry(in_a_group->sigma().mean - on_disk.sigma().mean), 1e-9);
 }
 
+TEST_F(ParallelJob, InMemoryAResultMayLackMeasures) {
+  JobOptions options = small_job({}, 4);
+  const ResultFile by_recurrence(alone(options));
+  options.solver = {.method = Method::cg};
+  std::optional<ResultFile> result = run_in_memory(options, MPI_COMM_WORLD);
+  if (!result) FAIL();
+  EXPECT_TRUE(result->description().measures().empty());
+  EXPECT_EQ(summarize(*result).kept, 0);
+  EXPECT_LT(largest_entry(result->sigma().mean - by_recurrence.sigma().mean), 1e-9);
+}
+
 TEST_F(ParallelJob, InMemoryItStopsAndRefusesOnEveryRank) {
   JobOptions options = small_job({}, 9);
   JobHooks hooks;

@@ -1,6 +1,5 @@
 #include <cmath>
 
-#include "grainspec/base/hdf5.hpp"
 #include "grainspec/io/sweep.hpp"
 #include "job/small_job.hpp"
 #include "support/files.hpp"
@@ -92,17 +91,15 @@ TEST_F(ResultOfThree, WhatItLacksIsNamed) {
 }
 
 TEST_F(ResultOfThree, WithoutMeasuresItStillGivesItsMeans) {
-  {
-    const h5::Handle file = h5::open_for_filling(options_.output, 1);
-    const h5::Handle parameters = h5::open(file, "parameters");
-    ASSERT_GE(H5Ldelete(file, "measures", H5P_DEFAULT), 0);
-    ASSERT_GE(H5Adelete(parameters, "measures"), 0);
-    h5::write_attribute(parameters, "measures", "");
-  }
+  options_.solver = {.method = Method::cg};
+  options_.if_exists = IfExists::overwrite;
+  run_job(options_, MPI_COMM_SELF);
   ResultFile result(options_.output);
   EXPECT_EQ(result.kept(), 0);
-  expect_average(result.sigma().mean(0, 0).real(), result.sigma().standard_error(0, 0).real(), solutions_,
-                 [](const Solution& one) { return one.sigma(0, 0).real(); });
+  EXPECT_LT(largest_entry(Complex(3) * result.sigma().mean - solutions_[0].sigma - solutions_[1].sigma -
+                          solutions_[2].sigma),
+            3e-9);
+  EXPECT_EQ(result.fields(5).electric.size(), 120);
   EXPECT_THAT(refusal([&] { static_cast<void>(sweep(result, std::vector<Material>(1))); }),
               HasSubstr("has no measures"));
 }
