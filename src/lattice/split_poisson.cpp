@@ -154,6 +154,24 @@ RealTensor BasicSplitPoisson<Real>::mix(const RealTensor& matrix) {
 }
 
 template <class Real>
+void BasicSplitPoisson<Real>::restore_symmetry() {
+  if (layout_.pinned[0] || layout_.pinned[1] || layout_.ny == 1 || planes() == 0) return;
+  std::vector<std::array<Index, 2>> pairs;  // Their real parts' places in a plane of the panel.
+  for (Index place = 0; place <= (layout_.nx % 2 == 0 ? layout_.nx : 0); place += layout_.nx)
+    for (Index row = 0; 2 * row <= layout_.ny; ++row)
+      pairs.push_back({panel_at(0, layout_.slot(row, place)) - panel_.data(),
+                       panel_at(0, layout_.slot((layout_.ny - row) % layout_.ny, place)) - panel_.data()});
+  for (Index z = 0; z < planes(); ++z)
+    for (const auto& [one, other] : pairs)
+      for (int c = 0; c < layout_.width; ++c) {
+        Real *a = panel_at(z, 0) + one + c * group, *b = panel_at(z, 0) + other + c * group;
+        a[0] = b[0] = (a[0] + b[0]) / 2;
+        a[1] = (a[1] - b[1]) / 2;
+        b[1] = -a[1];
+      }
+}
+
+template <class Real>
 void BasicSplitPoisson<Real>::choose_least_norm() {
   if (layout_.pinned[2]) return;
   // The null vector is r^z, and the pinned potential's component along it is the mean of (z + 1) r^z p_z.

@@ -46,6 +46,9 @@ class BasicSplitPoisson {
   RealTensor absorb(const Source& source, const Update& update);
   /// p = p * matrix. Returns this slab's share of p^T p.
   RealTensor mix(const RealTensor& matrix);
+  /// The modes kx = 0 and nx / 2 of a real plane are conjugate at ky and -ky. emit() does not see what
+  /// rounding adds to p against that, so a recurrence may amplify it. This takes it out, before an absorb().
+  void restore_symmetry();
   /// Collective. Makes the next emit() orthogonal to the null space, in place of pinning it.
   void choose_least_norm();
   /// After absorb().

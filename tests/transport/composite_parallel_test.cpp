@@ -173,6 +173,21 @@ TEST(ParallelMixture, StepsFarBeyondTheLatticesDimensionLoseNoAccuracy) {
   }
 }
 
+/// Rounding that the potential does not see would grow sixfold a step.
+TEST(ParallelMixture, WidePlanesTakeManyStepsAndAgreeWithCg) {
+  for (const Case& c :
+       every_discretisation({{3, {32, 26, 3}}, {3, {25, 29, 4}}, {3, {1, 30, 5}}, {2, {50, 9, 1}}})) {
+    SCOPED_TRACE(c.name());
+    const auto solve = [&](Method method) {
+      Solver solver(composite_of({"sigma1", "sigma2", "sigma2"}), c.lattice,
+                    {.method = method, .discretisation = c.discretisation, .bins = 0, .steps = 120},
+                    MPI_COMM_WORLD);
+      return solver.solve_phases(random_microstructure(c.lattice, 3, 2, solver.slab())).sigma;
+    };
+    EXPECT_LT(largest_entry(solve(Method::lanczos) - solve(Method::cg)), 1e-10);
+  }
+}
+
 /// Every rank's bytes, on every rank.
 std::vector<std::string> saved_shares(const Solver& solver, MPI_Comm group, int shares) {
   std::vector<std::string> saved(shares);

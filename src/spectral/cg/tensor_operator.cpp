@@ -77,6 +77,7 @@ TensorOperator::Grams TensorOperator::summed(const RealTensor& real, const RealT
 
 TensorOperator::Grams TensorOperator::to_modes(const Tensor& fresh, const Tensor& old) {
   const Timed timed(Activity::transforms);
+  for (Part& part : parts_) part.poisson.restore_symmetry();
   const Index row = layout().width * layout().run;
   const auto rows_of = [&](int part, SplitPoisson::Band band) {
     return std::span<const double>(
