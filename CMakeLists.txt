@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(grainspec VERSION 1.0.0 LANGUAGES C CXX
+project(grainspec VERSION 1.1.0 LANGUAGES C CXX
         DESCRIPTION "Spectral measures and effective transport of uniaxial polycrystals")
 
 find_package(GTest QUIET)
@@ -35,6 +35,9 @@ endif()
 # The installed program finds a site's own libraries where the build found them.
 set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 
+if(SKBUILD) # A wheel's data folder is installed into the environment's prefix.
+  install(CODE "set(CMAKE_INSTALL_PREFIX [[${SKBUILD_DATA_DIR}]])")
+endif()
 include(GNUInstallDirs)
 # The program finds the plotter, and the job scripts find the program, by this relative path.
 cmake_path(SET data_folder NORMALIZE ${CMAKE_INSTALL_BINDIR}/../share/grainspec)

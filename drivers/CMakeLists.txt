@@ -22,11 +22,7 @@ if(EXISTS "${stack_python}")
                               GRAINSPEC_STACK_PYTHON="${stack_python}")
 endif()
 
-# The build folder is laid out as an installation is.
-file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/grainspec)
-file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/python ${PROJECT_BINARY_DIR}/share/grainspec/python SYMBOLIC)
-install(DIRECTORY python/grainspec DESTINATION ${data_folder}/python
-        FILES_MATCHING PATTERN *.py PATTERN __pycache__ EXCLUDE)
+add_subdirectory(python)
 
 set(man_page ${PROJECT_BINARY_DIR}/share/man/man1/grainspec.1)
 add_custom_command(OUTPUT ${man_page}
@@ -44,4 +40,9 @@ target_include_directories(grainspec-benchmark PRIVATE ${PROJECT_SOURCE_DIR}/src
                                                        ${CMAKE_CURRENT_SOURCE_DIR}/cli)
 target_link_libraries(grainspec-benchmark PRIVATE grainspec-options LAPACK::LAPACK PkgConfig::FFTW)
 grainspec_shorten_build(grainspec-benchmark)
-add_dependencies(grainspec-benchmark grainspec-cli)
+add_dependencies(grainspec-benchmark grainspec-cli grainspec-python)
+get_property(module_python GLOBAL PROPERTY GRAINSPEC_MODULE_PYTHON)
+if(module_python)
+  set_source_files_properties(benchmark/python.cpp PROPERTIES COMPILE_DEFINITIONS
+                              GRAINSPEC_MODULE_PYTHON="${module_python}")
+endif()

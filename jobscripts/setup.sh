@@ -73,7 +73,7 @@ set_up() {
   if [[ -z ${GRAINSPEC:-} ]] && in_checkout; then
     install_packages "${build_packages[@]}"
     configure
-    compile --target grainspec-cli man-page
+    compile --target grainspec-cli grainspec-python man-page
   fi
   find_program
 }

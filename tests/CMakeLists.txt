@@ -84,7 +84,7 @@ add_library(shared-disk MODULE cli/shared_disk.cpp)
 list(APPEND test_environment GRAINSPEC_BUILD=${PROJECT_BINARY_DIR}
      GRAINSPEC_SHARED_DISK=$<TARGET_FILE:shared-disk>
      GRAINSPEC_FAILING_DISK=$<TARGET_FILE:failing-disk>)
-file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py shipping/test_*.py)
+file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py python/test_*.py shipping/test_*.py)
 foreach(script ${scripts})
   string(REGEX REPLACE ".*/([a-z]+)/test_(.*)\\.py" "\\1.\\2" name ${script})
   string(REGEX MATCH "^[a-z]+" label ${name})

@@ -68,6 +68,8 @@ void against_fans(const Settings& settings);
 
 /// What `exchanges` runs on each rank of a group.
 void exchange_worker(Index side, Index planes);
+/// The last row of `inputs`, where the Python module is built.
+void from_python(const Settings& settings);
 /// What `inputs` runs in a process of its own, whose memory can be told.
 void read_worker(const Path& map);
 

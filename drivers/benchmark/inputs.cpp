@@ -72,6 +72,7 @@ void inputs(const Settings& settings) {
   report("generating / solving, " + std::to_string(grains) + " grains in " + size_text(source.lattice()),
          generating / solving, "x", {Target::at_most, 1},
          rounded(generating) + " and " + rounded(solving) + " s");
+  from_python(settings);
 }
 
 }  // namespace grainspec::benchmark

@@ -42,18 +42,19 @@ Syntax syntax() {
           "grainspec plot FILE... --output P.png [options]\n\n"
           "Draws what a result file, a medium file or a sweep's table holds. It needs a Python with h5py\n"
           "and matplotlib: python3, /usr/bin/python3, or the one that GRAINSPEC_PYTHON names.",
-      .groups = {{"Options",
-                  {{"output", "FILE", "A .png, .pdf or .svg file. An existing one is replaced."},
-                   {"panels", "LIST",
-                    "From weights, spectrum, bounds, current, grains, poles; for a sweep real, imaginary. "
-                    "NAME:N takes the panel from the N-th file. (All that the files hold.)"},
-                   {"columns", "N", "Panels side by side."},
-                   {"entry", "xx|yy|zz", "The diagonal entry of the measure and of sigma* (xx)."},
-                   {"measure", "mu|alpha|kappa|eta", "Only this measure."},
-                   {"realization", "I", "Whose weights and fields are drawn (the first)."},
-                   {"against", "COLUMN", "A sweep's horizontal axis (the first column that varies)."},
-                   {"symbol", "TEXT", "The letter in place of sigma, as for a permittivity."},
-                   {"dpi", "N", "Pixels an inch (200)."}}}},
+      .groups =
+          {{"Options",
+            {{"output", "FILE", "A .png, .pdf or .svg file. An existing one is replaced."},
+             {"panels", "LIST",
+              "From weights, spectrum, bounds, phases, current, grains, poles; for a sweep real, imaginary. "
+              "NAME:N takes the panel from the N-th file. (All that the files hold.)"},
+             {"columns", "N", "Panels side by side."},
+             {"entry", "xx|yy|zz", "The diagonal entry of the measure and of sigma* (xx)."},
+             {"measure", "mu|alpha|kappa|eta", "Only this measure."},
+             {"realization", "I", "Whose weights and fields are drawn (the first)."},
+             {"against", "COLUMN", "A sweep's horizontal axis (the first column that varies)."},
+             {"symbol", "TEXT", "The letter in place of sigma, as for a permittivity."},
+             {"dpi", "N", "Pixels an inch (200)."}}}},
       .examples =
           "  grainspec plot result.h5 --output result.png\n"
           "  grainspec plot medium.h5 --panels poles --output poles.pdf\n"
@@ -70,7 +71,7 @@ std::string image_format(const Options& options) {
 }
 
 void add_panels(Arguments& words, const Options& options) {
-  const std::vector<std::string> names{"weights", "spectrum", "bounds", "current",
+  const std::vector<std::string> names{"weights", "spectrum", "bounds", "current",  "phases",
                                        "grains",  "poles",    "real",   "imaginary"};
   const std::string list = lower_case(options.required("panels"));
   for (const std::string_view item : split(list, ',')) {

@@ -62,4 +62,21 @@ void remark_on_measures(SolverOptions given, const Lattice& lattice, const Compo
          " bins takes, so it will be coarser; raise `max-steps` or lower `bins`");
 }
 
+Composite resolve_job(JobOptions& options, const MediumSource& source, const Notify& remark) {
+  const Lattice& lattice = source.lattice();
+  validate(options, lattice);
+  std::vector<MeasureKind>& measures = options.solver.measures;
+  std::sort(measures.begin(), measures.end());
+  measures.erase(std::unique(measures.begin(), measures.end()), measures.end());
+  Composite composite = composite_of(options, source);
+  // By number, so that two ways to say the same thing are one ensemble.
+  options.conductivities.clear();
+  for (const auto& [number, value] : composite.phases)
+    options.conductivities.push_back({std::to_string(number), value});
+  const SolverOptions given = std::exchange(options.solver, resolve(options.solver, lattice, composite));
+  remark_on_measures(given, lattice, composite, remark);
+  remark_on(composite, lattice, options.solver.tolerance, remark);
+  return composite;
+}
+
 }  // namespace grainspec

@@ -19,4 +19,7 @@ void remark_on(const Composite& composite, const Lattice& lattice, double tolera
 void remark_on_measures(SolverOptions given, const Lattice& lattice, const Composite& composite,
                         const Notify& remark);
 
+/// Checks the options against the medium, and decides what they leave open. Returns what the sites conduct.
+[[nodiscard]] Composite resolve_job(JobOptions& options, const MediumSource& source, const Notify& remark);
+
 }  // namespace grainspec

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "grainspec/medium/formats/orientation_table.hpp"
-#include "grainspec/medium/source.hpp"
+#include "medium/stored_medium.hpp"
 
 namespace grainspec {
 
@@ -11,6 +11,7 @@ struct Inputs {
   bool is_medium_file = false;
   std::vector<Phase> phases;  ///< Of a medium file, if they are kept.
   std::optional<OrientationTable> table;
+  std::unique_ptr<StoredMedium> arrays;  ///< In place of a medium file. They are never broadcast.
 };
 
 [[nodiscard]] Inputs read_inputs(const MediumOptions& options, const Notify& warn);

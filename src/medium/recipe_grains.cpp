@@ -71,7 +71,9 @@ void Recipe::use_voronoi() {
 void Recipe::open_input(Inputs& inputs) {
   const std::string name = options.input.string();
   const MapOptions& map = options.map;
-  stored = inputs.map ? hold_map(std::move(*inputs.map)) : open_medium_file(options, {});
+  stored = inputs.map      ? hold_map(std::move(*inputs.map))
+           : inputs.arrays ? std::move(inputs.arrays)
+                           : open_medium_file(options, {});
   stored->corner = map.crop.begin;
   stored->keeps_phases = options.keep_phases;
   if (inputs.is_medium_file) {

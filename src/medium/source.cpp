@@ -3,6 +3,7 @@
 #include <sys/stat.h>
 
 #include "grainspec/base/mpi.hpp"
+#include "medium/array_medium.hpp"
 #include "medium/formats/rotation.hpp"
 #include "medium/recipe.hpp"
 
@@ -121,6 +122,12 @@ MediumSource::MediumSource(const MediumOptions& options, MPI_Comm comm, const No
   collectively(comm, [&] {
     state_ = std::make_unique<State>(options, std::move(inputs), is_first ? warn : Notify());
   });
+}
+
+MediumSource::MediumSource(MediumOptions options, SiteArrays arrays, const Notify& warn) {
+  if (options.input.empty()) options.input = "the medium";
+  state_ = std::make_unique<State>(options, inputs_of(std::move(arrays), options), warn);
+  state_->has_checksums = true;  // There is no file to take one of.
 }
 
 MediumSource::MediumSource(MediumSource&&) noexcept = default;

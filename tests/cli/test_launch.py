@@ -74,3 +74,10 @@ def test_ranks_share_the_memory_of_their_node_and_zero_stands_for_all_of_it():
     message = refusal(large, ranks=2, env=with_variables(SLURM_MEM_PER_NODE=1000))
     assert 400 < float(re.search(r"Slurm allows ([\d.]+) MiB", message)[1]) <= 500
     grainspec(large, env=with_variables(SLURM_MEM_PER_NODE=0))
+
+
+def test_an_exact_group_fits_where_its_ranks_do_together():
+    """For 20^3 sites the first rank needs about 1,200 MiB, and the other 370."""
+    large = "run --method exact --grains 4 --grain-size 5 --group-size 2 --dry-run"
+    grainspec(large, ranks=2, env=with_variables(SLURM_MEM_PER_NODE=1750))
+    assert "first rank" in refusal(large, ranks=2, env=with_variables(SLURM_MEM_PER_NODE=1450))

@@ -109,6 +109,53 @@ def test_a_pole_lies_in_the_upper_hemisphere_and_filled_sites_do_not_count(tmp_p
     assert panel.lines[0].get_xydata() == pytest.approx(np.array([[0, -(0.5**0.5)]]))
 
 
+def test_one_spacing_serves_every_direction_and_filled_sites_are_dark(tmp_path):
+    path = write_medium(tmp_path / "map.h5", np.ones((2, 3, 3)), indexed=[[1, 1, 0], [1, 1, 1]])
+    with h5py.File(path, "r+") as file:
+        file["axis"].attrs["spacing"] = 0.5
+    panel = drawn(path, "grains")
+    assert list(panel.images[0].get_extent()) == [0, 1.5, 0, 1]
+    assert (colour_at(panel, (1.25, 0.25)) < 0.6 * colour_at(panel, (0.25, 0.25))).all()
+    assert "filled" in panel.figure.texts[0].get_text()
+
+
+def test_an_image_has_a_colour_and_a_name_for_each_phase_and_blank_voids(tmp_path):
+    with h5py.File(tmp_path / "image.h5", "w") as file:
+        file["phase"] = [[0, 1, -1], [200, 0, 0]]
+        file["phase"].attrs["names"] = ["ice", "$alt"]
+    panel = drawn(tmp_path / "image.h5", "phases")
+    legend = panel.get_legend()
+    key = {text.get_text(): patch.get_facecolor()[:3]
+           for text, patch in zip(legend.texts, legend.get_patches())}
+    assert len(set(key.values())) == 4 and key["void"] == (1, 1, 1)
+    for name, point in ("ice", (0.5, 0.5)), (r"\$alt", (1.5, 0.5)), ("void", (2.5, 0.5)), ("200", (0.5, 1.5)):
+        assert colour_at(panel, point) == pytest.approx(key[name], abs=0.01)
+    assert "phases but not grains" in refusal("plot image.h5 --panels grains --output a.png", cwd=tmp_path)
+
+
+def test_orientations_alone_give_the_axes(tmp_path):
+    with h5py.File(tmp_path / "turns.h5", "w") as file:
+        file["orientation"] = [[[3**0.5, 1, 0, 0]]]  # 60 degrees about x.
+    assert drawn(tmp_path / "turns.h5", "poles").lines[0].get_xydata() == pytest.approx(
+        np.array([[0, -(0.5**0.5)]]))
+
+
+def test_a_result_with_no_path_and_no_measure_is_drawn_with_blank_pores(tmp_path):
+    phase = np.array([[1, 1, 1, 1], [0, 2, 0, 0], [2, 0, 0, 2]])
+    with h5py.File(tmp_path / "image.h5", "w") as file:
+        file["phase"] = phase
+    run = "run --input image.h5 --conductivity 0=1 --conductivity 1=0 --conductivity 2=5"
+    grainspec(run, "--fields 1 --field-direction x --output a.h5", cwd=tmp_path)
+    for name in "phases", "current":
+        blank = (drawn(tmp_path / "a.h5", name).images[0].get_array() == 1).all(axis=-1)
+        assert (blank == (phase == 1)).all()
+    grainspec(run, "--output b.h5", cwd=tmp_path)
+    grainspec(run, "--fields 1 --output c.h5", cwd=tmp_path)
+    assert "no path along $y$" in drawn(tmp_path / "c.h5", "current").get_title()
+    grainspec("run --input image.h5 --conductivity other=sigma2 --output d.h5", cwd=tmp_path)  # No atoms.
+    assert grainspec("plot a.h5 b.h5 c.h5 d.h5 --dpi 30 --output a.png", cwd=tmp_path).stderr == ""
+
+
 def test_a_sweep_is_drawn_against_its_own_column_however_it_was_saved(result, tmp_path):
     table, swept = tmp_path / "in.csv", tmp_path / "out.csv"
     table.write_text("note,sigma1,sigma2,$f^$ (Hz)\na,3+1i,1,1000\nb,2,2,1\nc,4-1i,1,10\n")

@@ -30,7 +30,8 @@ def options_of_build():
     """With these a second build has the first one's flags, so that ccache holds every object."""
     names = ("CMAKE_C_COMPILER:", "CMAKE_CXX_COMPILER:", "CMAKE_CXX_COMPILER_LAUNCHER:", "CMAKE_BUILD_TYPE:",
              "CMAKE_CXX_FLAGS:", "CMAKE_GENERATOR:", "GRAINSPEC_WERROR:", "PETSC_DIR:", "PETSC_ARCH:",
-             "SLEPC_DIR:", "HDF5_ROOT:", "CMAKE_CXX_FLAGS_", "GRAINSPEC_PRECOMPILE:",
+             "SLEPC_DIR:", "Python_EXECUTABLE:",
+             "HDF5_ROOT:", "CMAKE_CXX_FLAGS_", "GRAINSPEC_PRECOMPILE:",
              "GRAINSPEC_BATCHES:")
     lines = (BUILD / "CMakeCache.txt").read_text().splitlines()
     return ["-D" + line for line in lines if line.startswith(names)]

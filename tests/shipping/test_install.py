@@ -22,7 +22,8 @@ def outside():
 
 @pytest.fixture(scope="module")
 def prefix(outside):
-    """Built by laptop.sh in a clone and installed. The clone is then removed, and the installation moved."""
+    """Built by laptop.sh in a clone and installed. The clone is then removed, and the installation moved.
+    A second installation, in "no headers", is of a build that found no Python."""
     if not (SOURCE / ".git").exists():
         pytest.skip("the source is not a git checkout")
     clone = outside / "my clone"
@@ -30,6 +31,9 @@ def prefix(outside):
     run("cmake", "-S", clone, "-B", clone / "build", "-DGRAINSPEC_TESTS=OFF", *options_of_build())
     check_laptop_script(clone / "jobscripts", clone / "build/bin", outside / "first", GRAINSPEC_INSTALL=0)
     run("cmake", "--install", clone / "build", "--prefix", outside / "before")
+    run("cmake", clone / "build", "-DCMAKE_DISABLE_FIND_PACKAGE_Python=ON")
+    run("cmake", "--build", clone / "build", "--target", "grainspec-cli", "grainspec-python")
+    run("cmake", "--install", clone / "build", "--prefix", outside / "no headers")
     shutil.rmtree(clone)
     return (outside / "before").rename(outside / "moved here")
 
@@ -45,6 +49,13 @@ def check_laptop_script(scripts, binaries, folder, user=None, **env):
     assert (folder / "my results/measure.png").read_bytes().startswith(b"\x89PNG")
 
 
+def check_module(prefix, folder, **env):
+    if not list(BUILD.glob("python/grainspec/_core.*so")):
+        pytest.skip("the Python module was not built")
+    run(setting_of_build("Python_EXECUTABLE"), "-B", SOURCE / "tests/shipping/installed_module.py", prefix,
+        cwd=folder, env=env)
+
+
 def help_of(program):
     """The options of each command."""
     commands = re.findall(r"^  ([a-z]+)  +[A-Z]", run(program, "--help"), re.MULTILINE)
@@ -55,6 +66,18 @@ def help_of(program):
 def test_a_moved_installation_runs_an_ensemble_and_plots_it(prefix, outside):
     check_laptop_script(prefix / "share/grainspec/jobscripts", prefix / "bin", outside / "second",
                         GRAINSPEC_RANKS=1)
+
+
+def test_the_installed_module_agrees_with_the_installed_program(prefix, outside):
+    check_module(prefix, outside, PYTHONPATH=next(prefix.glob("lib/python3*/site-packages"), ""))
+
+
+def test_a_build_without_pythons_headers_still_plots(prefix, outside):
+    program = outside / "no headers/bin/grainspec"
+    assert not list(program.parents[1].rglob("_core*"))
+    run(program, "run", "--grains", 2, "--fields", 1, "--output", "bare.h5", cwd=outside)
+    run(program, "plot", "bare.h5", "--dpi", 30, "--output", "bare.png", cwd=outside)
+    assert (outside / "bare.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_the_example_finds_the_package_and_gives_the_harmonic_mean(prefix, outside):
@@ -107,6 +130,8 @@ def test_the_debian_package_declares_its_needs_and_works(outside):
     def check(root):
         check_laptop_script(root / "usr/share/grainspec/jobscripts", root / "usr/bin", outside / "third",
                             user=PLAIN_USER)
+        check_module(root / "usr", outside,
+                     PYTHONPATH="" if root == Path("/") else root / "usr/lib/python3/dist-packages")
 
     owner_has_it = subprocess.run(["dpkg-query", "-W", "grainspec"], capture_output=True).returncode == 0
     if os.geteuid() != 0 or owner_has_it:

@@ -69,6 +69,8 @@ struct SiteLabels {
   std::vector<std::int32_t> phase{};  ///< A void is void_phase even where it was filled.
 };
 
+struct SiteArrays;
+
 /// Makes any slab of any realization. A realization depends on the options, the seed and its index alone,
 /// not on how it is cut into slabs. Only the constructor with a communicator communicates: with several
 /// ranks, call realize() and microstructure() inside collectively().
@@ -79,6 +81,8 @@ class MediumSource {
   explicit MediumSource(const MediumOptions& options, const Notify& warn = {});
   /// Collective, and throws on every rank. The first rank alone reads what is read whole, and warns.
   MediumSource(const MediumOptions& options, MPI_Comm comm, const Notify& warn);
+  /// The arrays stand for the medium file `options.input`, which only names them in messages.
+  MediumSource(MediumOptions options, SiteArrays arrays, const Notify& warn);
   MediumSource(MediumSource&&) noexcept;
   MediumSource& operator=(MediumSource&&) noexcept;
   ~MediumSource();

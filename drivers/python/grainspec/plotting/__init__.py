@@ -1,1 +1,1 @@
-"""The figures of `grainspec plot`. The driver checks the command line and then runs this package."""
+"""The figures of `grainspec plot`, which runs this package, and of grainspec.plot()."""

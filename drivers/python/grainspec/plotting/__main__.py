@@ -6,8 +6,10 @@ import sys
 
 import matplotlib
 
+from .._errors import InputError
+from .._parts import DIRECTIONS
 from .figure import choose_panels, compose
-from .sources import DIRECTIONS, Choices, InputError, open_source
+from .sources import Choices, open_source
 from .style import SETTINGS
 
 FAILURE, BAD_INPUT, INTERRUPTED = 1, 2, 130

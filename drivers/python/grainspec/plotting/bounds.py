@@ -1,4 +1,4 @@
-"""The realizations' sigma* inside their bounds, which the driver computes."""
+"""The realizations' sigma* inside their bounds, which the library computes."""
 from __future__ import annotations
 
 import json
@@ -7,56 +7,63 @@ import subprocess
 import numpy as np
 from matplotlib.axes import Axes
 
-from .sources import Array, InputError, ResultFile
-from .style import BLUE, RED, counted, draw_dots, literal, subscript
+from .._errors import InputError
+from .._parts import Array
+from .._text import counted
+from .._theory import bounds
+from .sources import AnswerView
+from .style import BLUE, RED, draw_dots, literal, subscript
 
 
-def region(result: ResultFile, *options: str) -> Array:
-    """The closed outline that `grainspec bounds` gives for the file's material."""
-    command = [result.choices.driver, "bounds", "--json", *options]
-    for name in ("sigma1", "sigma2"):
-        value = complex(result.parameters[name])
-        command.append(f"--{name}=({value.real!r},{value.imag!r})")
+def region(result: AnswerView, *masses: float, moment: float | None = None) -> Array:
+    """The closed outline for the result's material, and one mass or the range between two."""
+    material = {name: complex(result.answer.parameters[name]) for name in ("sigma1", "sigma2")}
+    if result.choices.driver is None:
+        return bounds(**material, mass=masses if len(masses) > 1 else masses[0], moment=moment).boundary
+    command = [result.choices.driver, "bounds", "--json", "--mass=" + ":".join(map(repr, masses))]
+    command += [f"--{name}=({value.real!r},{value.imag!r})" for name, value in material.items()]
+    command += [] if moment is None else [f"--moment={moment!r}"]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     if done.returncode != 0:
         raise InputError(f"{result.name}: {done.stderr.replace('grainspec: ', '').strip()}")
     return np.array(json.loads(done.stdout)["boundary"]) @ [1, 1j]
 
 
-def regions(result: ResultFile) -> list[tuple[str, Array]]:
+def regions(result: AnswerView) -> list[tuple[str, Array]]:
     """Nested. The first holds every realization; the lenses of the mean moments hold the mean."""
+    if not result.measures:
+        return []
     k = result.choices.entry
     name = result.measures[0]
-    several = len(result.indices) > 1
+    several = result.count > 1
 
     def mass_of_mu(mass: float) -> float:
         return float(mass if name in ("mu", "kappa") else 1 - mass)
 
     found = []
-    if several and result.kept == len(result.indices):
-        masses = result.masses()
+    if several and result.answer.kept == result.count:
+        masses = result.answer.masses(name)[:, k]
         low, high = sorted([mass_of_mu(masses.min()), mass_of_mu(masses.max())])
-        found.append((r"bounds, each $\mu^0$", region(result, f"--mass={low!r}:{high!r}")))
+        found.append((r"bounds, each $\mu^0$", region(result, low, high)))
     elif several:
-        found.append((r"bounds, any $\mu^0$", region(result, "--mass=0:1")))
-    mass, moment = result.measure["moments"][:2, k, k]
-    given = f"--mass={mass_of_mu(mass)!r}"
+        found.append((r"bounds, any $\mu^0$", region(result, 0, 1)))
+    mass, moment = result.answer.spectrum(name).moments[:2, k, k]
     label = "mean " if several else "bounds, "
-    found.append((label + r"$\mu^0$", region(result, given)))
+    found.append((label + r"$\mu^0$", region(result, mass_of_mu(mass))))
     if name in ("mu", "alpha"):  # These two share their first moment.
-        found.append((label + r"$\mu^0, \mu^1$", region(result, given, f"--moment={float(moment)!r}")))
+        found.append((label + r"$\mu^0, \mu^1$", region(result, mass_of_mu(mass), moment=float(moment))))
     return found
 
 
-def draw_bounds(panel: Axes, result: ResultFile) -> None:
+def draw_bounds(panel: Axes, result: AnswerView) -> None:
     k = result.choices.entry
-    values = result.file["realizations/sigma"][:, k, k]
+    values = result.answer.realizations.sigma[:, k, k]
     mean = values.mean()
     symbol = literal(result.choices.symbol or "σ") + f"$^*{subscript(k)}$"
     mean_label = "mean" if len(values) > 1 else symbol
     outlines = regions(result)
     shades = ["0.92", "0.82", "0.7"][-len(outlines):]
-    if any(outline.imag.any() for _, outline in outlines):
+    if values.imag.any() or any(outline.imag.any() for _, outline in outlines):
         for (label, outline), shade in zip(outlines, shades):
             panel.fill(outline.real, outline.imag, facecolor=shade, label=label)
             panel.plot(outline.real, outline.imag, color="0.4", linewidth=0.5)  # The legend avoids lines.

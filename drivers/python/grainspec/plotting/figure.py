@@ -10,10 +10,11 @@ from typing import Callable
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from .._errors import InputError
 from .bounds import draw_bounds
-from .maps import draw_current, draw_grains
+from .maps import draw_current, draw_grains, draw_phases
 from .poles import draw_poles
-from .sources import Choices, InputError, MediumFile, ResultFile, Source, SweepTable, text_of
+from .sources import AnswerView, Choices, Source, SweepTable
 from .spectra import draw_spectrum, draw_weights
 from .style import GRAPH_FRAME, PANEL_INCHES, literal
 from .sweep import draw_part
@@ -21,8 +22,8 @@ from .sweep import draw_part
 Drawing = Callable[[Axes], None]
 
 # What a result file must have been run with to give these panels.
-NEEDS = {"weights": "--keep-atoms", "spectrum": "--bins", "current": "--fields", "grains": "--fields",
-         "poles": "--fields"}
+NEEDS = {"weights": "keep-atoms", "spectrum": "bins", "current": "fields", "phases": "fields",
+         "grains": "fields", "poles": "fields"}
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,12 @@ class Panel:
     name: str
     draw: Drawing
     caption: str  # The file's name, where several give the same panels.
+
+
+def of_run(choices: Choices, *options: str) -> str:
+    if choices.driver is None:
+        return " and ".join(option.replace("-", "_") for option in options)
+    return " and ".join("--" + option for option in options) + " of `grainspec run`"
 
 
 def drawings(source: Source, choices: Choices) -> dict[str, Drawing]:
@@ -40,17 +47,21 @@ def drawings(source: Source, choices: Choices) -> dict[str, Drawing]:
         if any(source.numbers[name].any() for name in source.numbers.keys() & {"sigma_xx_im", "sigma_yy_im"}):
             found["imaginary"] = partial(draw_part, table=source, choices=choices, part="im")
         return found
-    if isinstance(source, ResultFile):
-        if source.row < source.kept:
+    sites = source.sites if isinstance(source, AnswerView) else source
+    if isinstance(source, AnswerView):
+        if source.row < source.answer.kept:
             found["weights"] = partial(draw_weights, result=source)
-        if len(source.measure.get("histogram", [])) > 0:
+        if source.measures and len(source.answer.spectrum().histogram) > 0:
             found["spectrum"] = partial(draw_spectrum, result=source)
-        found["bounds"] = partial(draw_bounds, result=source)
-        if source.field_group is not None and source.fields is not None:
-            direction = text_of(source.field_group.attrs["direction"])
-            found["current"] = partial(draw_current, sites=source.fields, direction=direction)
-    sites = source.sites if isinstance(source, MediumFile) else source.fields
-    if sites is not None:
+        if source.measures or source.count > 1 or sites is None:  # One value alone is not much of a picture.
+            found["bounds"] = partial(draw_bounds, result=source)
+    if sites is None:
+        return found
+    if sites.shown_phases and (len(sites.shown_phases) > 1 or not sites.has_axes):
+        found["phases"] = partial(draw_phases, sites=sites)
+    if sites.direction is not None:
+        found["current"] = partial(draw_current, sites=sites)
+    if sites.has_axes:
         found["grains"] = partial(draw_grains, sites=sites)
         found["poles"] = partial(draw_poles, sites=sites)
     return found
@@ -63,10 +74,10 @@ def choose_panels(sources: list[Source], requests: list[str], choices: Choices) 
     captions = [Path(source.name).name if len(sources) > 1 and not numbered else "" for source in sources]
     if not requests:
         for source, found in zip(sources, held):
-            if choices.realization is not None and isinstance(source, ResultFile) \
+            if choices.realization is not None and isinstance(source, AnswerView) \
                     and not found.keys() & {"weights", "current"}:
                 raise InputError(f"{source.name} holds no atoms or fields of realization "
-                                 f"{choices.realization}; see --keep-atoms and --fields of `grainspec run`")
+                                 f"{choices.realization}; see " + of_run(choices, "keep-atoms", "fields"))
         return [Panel(name, draw, captions[n]) for n, found in enumerate(held)
                 for name, draw in found.items()]
     if not numbered:
@@ -76,9 +87,11 @@ def choose_panels(sources: list[Source], requests: list[str], choices: Choices) 
         name, _, number = request.partition(":")
         n = int(number or 1) - 1
         if name not in held[n]:
-            needs = isinstance(sources[n], ResultFile) and name in NEEDS
-            raise InputError(f"{sources[n].name} gives the panels {', '.join(held[n])} but not {name}"
-                             + (f"; see {NEEDS[name]} of `grainspec run`" if needs else ""))
+            source = sources[n]
+            needs = isinstance(source, AnswerView) and name in NEEDS and (
+                source.sites is None if NEEDS[name] == "fields" else bool(source.measures))
+            raise InputError(f"{source.name} gives the panels {', '.join(held[n])} but not {name}"
+                             + ("; see " + of_run(choices, NEEDS[name]) if needs else ""))
         panels.append(Panel(name, held[n][name], captions[n]))
     return panels
 

@@ -5,7 +5,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
-from .sources import Array, InputError, Sites, thinned
+from .._errors import InputError
+from .._parts import Array
+from .sites import SiteView, thinned
 from .style import BLUE, PICTURE_FRAME, axis_colours
 
 MOST_SITES = 2**20
@@ -42,18 +44,16 @@ def draw_colour_key(panel: Axes) -> None:
     panel.text(0, 0, "$z$", ha="center", va="center")
 
 
-def sample_axes(sites: Sites) -> Array:
-    """Those of all sites, or of an even grid of them, but for sites that were filled in."""
+def sample_axes(sites: SiteView) -> Array:
+    """Those of all sites, or of an even grid of them, but for pores and sites that were filled in."""
     counts = list(sites.shape)
     while np.prod(counts, dtype=float) > MOST_SITES:
         counts[int(np.argmax(counts))] //= 2
     part = tuple(thinned(count, most) for count, most in zip(sites.shape, counts))
     axes = sites.axes(part)
-    usable = np.isfinite(axes).all(axis=-1)
-    if "indexed" in sites.group:
-        usable &= sites.read("indexed", part).reshape(usable.shape) != 0
+    usable = np.isfinite(axes).all(axis=-1) & ~sites.is_filled(part)
     if not usable.any():
-        raise InputError(f"{sites.group.file.filename} has no indexed site with an axis")
+        raise InputError(f"{sites.name} has no indexed site with an axis")
     return axes[usable]
 
 
@@ -81,7 +81,7 @@ def draw_angles(panel: Axes, axes: Array) -> None:
               ylabel="multiples of uniform density", title="distribution of the axes")
 
 
-def draw_poles(panel: Axes, sites: Sites) -> None:
+def draw_poles(panel: Axes, sites: SiteView) -> None:
     axes = sample_axes(sites)
     if axes.shape[1] == 2:
         draw_angles(panel, axes)

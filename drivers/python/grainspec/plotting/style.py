@@ -4,11 +4,12 @@ from __future__ import annotations
 import numpy as np
 from matplotlib.axes import Axes
 
-from .sources import DIRECTIONS, Array
+from .._parts import DIRECTIONS, Array
 
 # Okabe and Ito's colours, which readers with any kind of colour vision can tell apart.
 BLUE, ORANGE, GREEN, PURPLE, RED = "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d52b00"
 SERIES = (BLUE, ORANGE, GREEN, PURPLE)
+PHASE_COLOURS = (*SERIES, "#56b4e9", RED, "#f0e442", "0.5")
 DASHES = ("-", "--", "-.", ":")
 PANEL_INCHES = (3.5, 3.0)
 # Left, bottom, width and height of the axes in a panel. A map and a picture leave room for a colour bar.
@@ -31,10 +32,6 @@ def literal(text: str) -> str:
 
 def subscript(entry: int) -> str:
     return "_{" + 2 * DIRECTIONS[entry] + "}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
 def draw_dots(panel: Axes, x: Array, y: Array, label: str | None = None) -> None:

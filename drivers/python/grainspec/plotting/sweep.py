@@ -6,7 +6,9 @@ import re
 import numpy as np
 from matplotlib.axes import Axes
 
-from .sources import DIRECTIONS, Array, Choices, InputError, SweepTable
+from .._errors import InputError
+from .._parts import DIRECTIONS, Array
+from .sources import Choices, SweepTable
 from .style import DASHES, SERIES, literal, subscript
 
 
