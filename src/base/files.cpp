@@ -10,6 +10,7 @@
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
+#include <fstream>
 #include <utility>
 #include <vector>
 
@@ -28,6 +29,14 @@ void require_readable(const Path& path) {
   if (access(path.c_str(), R_OK) != 0)
     throw InputError("cannot read " + path.string() + ": " + std::strerror(errno));
   if (!is_regular_file(path)) throw InputError("cannot read " + path.string() + ": it is not a regular file");
+  constexpr std::uintmax_t longest_pointer = 1024;
+  if (std::error_code unknown; file_size(path, unknown) > longest_pointer) return;
+  std::string line;
+  std::getline(std::ifstream(path), line);
+  if (line.find("version https://git-lfs.") != line.npos)
+    throw InputError(path.string() + " is a Git LFS pointer, not the data; fetch it with: git lfs pull");
+  if (line.starts_with("/annex/objects/"))
+    throw InputError(path.string() + " is a git-annex pointer, not the data; fetch it with: git annex get");
 }
 
 void require_writable(const Path& path, bool overwrite) {

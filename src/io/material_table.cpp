@@ -116,6 +116,8 @@ MaterialTable read_material_table(const Path& path, const Notify& notify) {
   const ConductivityColumns along(table, "sigma1");
   const ConductivityColumns across(table, "sigma2");
   std::vector<std::string> left_out;
+  for (const std::string& remark : table.remarks())
+    left_out.push_back("warning: " + path.string() + ": " + remark);
   for (const Table::Row& row : table.rows()) {
     if (const std::optional<std::string> label = total_label(row)) {
       left_out.push_back("warning: " + path.string() + ", line " + std::to_string(row.line) + ": " +

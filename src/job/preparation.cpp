@@ -18,14 +18,19 @@ namespace grainspec {
 Preparation::Preparation(JobOptions options, MPI_Comm comm, bool writes, Notify notify)
     : options_(std::move(options)), comm_(comm), notify_(std::move(notify)) {
   const int node_ranks = size_of(Communicator::node(comm_).get());
-  collectively(comm_, [&] {
+  {
     const Timed timed(Activity::medium);
     const MemorySharing sharing(node_ranks);
-    read_inputs();
-  });
+    collectively(comm_, [&] {
+      if (options_.conductivities.empty()) validate(options_.material);
+    });
+    source_.emplace(medium_options_of(options_), comm_, remark_);
+    collectively(comm_, [&] { read_inputs(); });
+  }
   on_first_rank(comm_, [&] {
     const Timed timed(Activity::io);
     if (writes || !options_.output.empty()) claim_output(writes);
+    manifest_.description.parameters.merge(Attributes(source_->parameters()));
     assign();
   });
   share_assignment();
@@ -40,8 +45,6 @@ void Preparation::announce() const {
 }
 
 void Preparation::read_inputs() {
-  if (options_.conductivities.empty()) validate(options_.material);
-  source_.emplace(medium_options_of(options_), remark_);
   validate(options_, source_->lattice());
   std::vector<MeasureKind>& measures = options_.solver.measures;
   std::sort(measures.begin(), measures.end());
@@ -58,8 +61,8 @@ void Preparation::read_inputs() {
   Description& description = manifest_.description;
   description.parameters = parameters_of(options_, source_->lattice());
   if (!is_first_) return;
-  description.parameters.merge(Attributes(source_->parameters()));
   description.origin = {{"version", version()}, {"command", options_.command}};
+  if (const std::string stamp = source_->stamp(); !stamp.empty()) description.origin["input_stamp"] = stamp;
   description.medium = source_->facts();
   description.medium.merge(phase_facts(composite, *source_));
 }
@@ -87,6 +90,10 @@ void Preparation::claim_output(bool writes) {
 void Preparation::take_up_earlier_work() {
   earlier_ = parts_of(options_.output);
   const Description& recorded = earlier_.back().description;
+  if (const auto stamp = recorded.origin.find("input_stamp");
+      stamp != recorded.origin.end() && stamp->second == Attribute(source_->stamp()))
+    source_->reuse_checksums(recorded.parameters);
+  manifest_.description.parameters.merge(Attributes(source_->parameters()));
   if (const std::string text = differing_options(recorded.parameters, manifest_.description.parameters);
       !text.empty())
     throw InputError("cannot resume " + options_.output.string() + ": it was run with " + text +

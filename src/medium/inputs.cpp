@@ -21,10 +21,13 @@ void read_medium_file(const MediumOptions& options, const Notify& warn, Inputs& 
   const auto file = open_medium_file(options, warn);
   refuse_if(!reads_table && file->has_axes && map.crystal_axis != formats::c_axis, "`crystal-axis`");
   if (!file->has_axes && !file->has_orientations && !options.keep_phases && !options.orientations)
-    throw InputError(name +
-                     ": it has no dataset /axis or /orientation; /phase alone needs a `conductivity` " +
-                     "for each phase");
-  if (!options.keep_phases) return;
+    throw InputError(name + ": it has no dataset /axis or /orientation; give each phase a `conductivity`, " +
+                     "or `orientations` a law to draw the axes of its grains from");
+  if (!options.keep_phases) {
+    if (warn && file->has_voids())
+      warn(name + ": its void sites have an axis, and conduct; with `conductivity` they are pores");
+    return;
+  }
   inputs.phases = file->phases();
   if (inputs.phases.front().number == unindexed_phase && !options.keep_unindexed)
     inputs.map = filled_map(*file, map.max_fill);
@@ -93,7 +96,8 @@ class Broadcaster {
 
 }  // namespace
 
-Inputs read_inputs(const MediumOptions& options, const Notify& warn) {
+Inputs read_inputs(MediumOptions options, bool with_orientations, const Notify& warn) {
+  options.map.with_orientations = with_orientations && !options.orientations;
   Inputs inputs;
   if (!options.input.empty()) {
     if (!options.fractions.empty())
@@ -103,7 +107,7 @@ Inputs read_inputs(const MediumOptions& options, const Notify& warn) {
       read_medium_file(options, warn, inputs);
     else
       inputs.map = formats::read_map_for({options.keep_phases, options.keep_phases && options.keep_unindexed,
-                                          !options.keep_phases && !options.orientations},
+                                          options.orientations.has_value()},
                                          options.input, options.map, warn);
   }
   if (options.orientations == OrientationLaw::table)

@@ -14,7 +14,7 @@ struct Inputs {
   std::unique_ptr<StoredMedium> arrays;  ///< In place of a medium file. They are never broadcast.
 };
 
-[[nodiscard]] Inputs read_inputs(const MediumOptions& options, const Notify& warn);
+[[nodiscard]] Inputs read_inputs(MediumOptions options, bool with_orientations, const Notify& warn);
 /// Collective. Gives every rank those of the first.
 void broadcast(MPI_Comm comm, Inputs& inputs);
 

@@ -5,7 +5,7 @@
 #include "grainspec/base/text.hpp"
 #include "grainspec/lattice/lattice_dataset.hpp"
 #include "medium/formats/hdf5_values.hpp"
-#include "medium/formats/rotation.hpp"
+#include "medium/formats/raster.hpp"
 #include "medium/stored_medium.hpp"
 
 namespace grainspec {
@@ -29,7 +29,18 @@ class MediumFile : public StoredMedium {
     has_axes = h5::exists(file_, "axis");
     has_orientations = h5::exists(file_, "orientation");
     read_size();
-    has_phases = has_labels("phase");
+    // Beside /axis, these two matter only to phases, and a user's own datasets may have their names.
+    needs_only_axes_ = has_axes && !keeps_phases;
+    const auto if_usable = [this](const auto& check) {
+      try {
+        return check();
+      } catch (const InputError&) {
+        if (!needs_only_axes_) throw;
+        return false;
+      }
+    };
+    has_orientations = has_orientations && if_usable([this] { return check_orientations(); });
+    has_phases = if_usable([this] { return has_labels("phase"); });
     has_grains = has_labels("grain");
     has_indexed = has_labels("indexed");
     read_spacing();
@@ -58,11 +69,14 @@ class MediumFile : public StoredMedium {
 
   [[nodiscard]] std::vector<std::int32_t> site_phases(Slab slab) const override {
     if (!has_phases) return {};
-    const std::vector<Index> values = labels<Index>("phase", slab);
-    for (const Index value : values)
-      if (value < unindexed_phase || value > std::numeric_limits<std::int32_t>::max())
+    std::vector<Index> values = labels<Index>("phase", slab);
+    for (Index& value : values) {
+      if (value >= unindexed_phase && value <= std::numeric_limits<std::int32_t>::max()) continue;
+      if (!needs_only_axes_)
         refuse("/phase holds " + std::to_string(value) +
                "; expected -1 for void, -2 for unindexed, or a number from 0 to 2^31 - 1");
+      value = unindexed_phase;
+    }
     std::vector<std::int32_t> numbers(values.begin(), values.end());
     if (marks_unindexed_ && has_indexed) {
       const std::vector<std::uint8_t> marks = labels<std::uint8_t>("indexed", slab);
@@ -80,6 +94,18 @@ class MediumFile : public StoredMedium {
     for (std::size_t site = 0; site < numbers.size(); ++site)
       if (numbers[site] < 0) marks[site] = 1;
     return marks;
+  }
+
+  /// A file of our own says so, and is not read through for it.
+  [[nodiscard]] bool has_voids() const override {
+    if (!has_phases) return false;
+    const std::vector<double> stated = formats::attribute_numbers(h5::open(file_, "phase"), "has_voids");
+    if (!stated.empty()) return stated[0] != 0;
+    const std::vector<Slab> pieces = pieces_of(lattice, slab_of(lattice), piece_sites);
+    return std::any_of(pieces.begin(), pieces.end(), [this](Slab piece) {
+      const std::vector<std::int32_t> numbers = site_phases(piece);
+      return std::find(numbers.begin(), numbers.end(), void_phase) != numbers.end();
+    });
   }
 
   [[nodiscard]] MapFacts facts() const override {
@@ -171,10 +197,11 @@ class MediumFile : public StoredMedium {
   }
 
   void read_size() {
-    if (!has_axes && !has_orientations && !h5::exists(file_, "phase"))
+    for (const char* name : {"grain", "phase", "orientation", "axis"})
+      if (h5::exists(file_, name)) leader_ = name;
+    if (leader_.empty())
       refuse("it has no dataset /axis, /orientation or /phase, one of which a medium file needs");
-    leader_ = has_axes ? "axis" : has_orientations ? "orientation" : "phase";
-    const bool is_image = leader_ == "phase";
+    const bool is_image = !has_axes && !has_orientations;
     shape_ = checked_shape(leader_, is_image ? H5T_ENUM : H5T_FLOAT, is_image ? "integers" : "real numbers");
     const std::size_t rank = shape_.size();
     const auto expect = [this](bool holds, const std::string& shapes) {
@@ -191,19 +218,21 @@ class MediumFile : public StoredMedium {
       lattice.dim = static_cast<int>(rank);
     }
     if (!is_image) shape_.pop_back();
-    if (has_orientations) {
-      if (lattice.dim == 2) refuse("/orientation is for 3D media, but /axis has 2 components");
-      h5::Shape expected = shape_;
-      expected.push_back(4);
-      if (const h5::Shape shape = checked_shape("orientation", H5T_FLOAT, "real numbers"); shape != expected)
-        refuse("/orientation has the shape " + shape_text(shape) + "; expected " + shape_text(expected));
-    }
     std::copy(shape_.rbegin(), shape_.rend(), lattice.size.begin());
     try {
       validate(lattice);
     } catch (const InputError& error) {
       refuse("/" + leader_ + ": " + error.what());
     }
+  }
+
+  [[nodiscard]] bool check_orientations() const {
+    if (lattice.dim == 2) refuse("/orientation is for 3D media, but /axis has 2 components");
+    h5::Shape expected = shape_;
+    expected.push_back(4);
+    if (const h5::Shape shape = checked_shape("orientation", H5T_FLOAT, "real numbers"); shape != expected)
+      refuse("/orientation has the shape " + shape_text(shape) + "; expected " + shape_text(expected));
+    return true;
   }
 
   [[nodiscard]] bool has_labels(const std::string& name) const {
@@ -218,7 +247,7 @@ class MediumFile : public StoredMedium {
   /// The attribute belongs to a dataset. At the root it can mean nothing else, and to ignore it would
   /// mislead.
   void read_spacing() {
-    for (const std::string name : {"axis", "orientation", "phase", "/"}) {
+    for (const std::string name : {"axis", "orientation", "phase", "grain", "/"}) {
       if (name != "/" && !h5::exists(file_, name)) continue;
       const h5::Handle owner = h5::open(file_, name);
       if (H5Aexists(owner, "spacing") <= 0) continue;
@@ -276,20 +305,17 @@ class MediumFile : public StoredMedium {
 
   h5::Handle file_;
   bool marks_unindexed_;  ///< Sites that were filled get unindexed_phase back.
-  std::string leader_;    ///< The dataset that gives the lattice.
-  h5::Shape shape_;       ///< Of the sites in the file, slowest first.
-  Lattice whole_;         ///< Before the crop.
+  bool needs_only_axes_ = false;
+  std::string leader_;  ///< The dataset that gives the lattice.
+  h5::Shape shape_;     ///< Of the sites in the file, slowest first.
+  Lattice whole_;       ///< Before the crop.
 };
 
 }  // namespace
 
 bool is_medium_file(const Path& path) {
   require_readable(path);
-  if (!h5::is_hdf5(path)) return false;
-  const h5::Handle file = h5::open_file(path);
-  const bool dream3d = H5Aexists(file, "FileVersion") > 0 || h5::exists(file, "DataContainers") ||
-                       h5::exists(file, "DataStructure");
-  return !dream3d;
+  return h5::is_hdf5(path) && formats::format_of(path) == nullptr;
 }
 
 std::unique_ptr<StoredMedium> open_medium_file(const MediumOptions& options, const Notify& warn) {

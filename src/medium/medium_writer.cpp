@@ -81,7 +81,12 @@ void write_description(hid_t file, const MediumSource& source, Index realization
     if (h5::exists(file, name))
       h5::write_attribute(h5::open(file, name), "spacing",
                           std::vector(lattice.spacing.begin(), lattice.spacing.begin() + lattice.dim));
-  if (const std::vector<std::string> names = names_of(source.phases()); !names.empty())
+  const std::vector<Phase> phases = source.phases();
+  const auto is_void = [](const Phase& phase) { return phase.number == void_phase && phase.is_present; };
+  if (h5::exists(file, "phase"))
+    h5::write_attribute(h5::open(file, "phase"), "has_voids",
+                        Index{std::any_of(phases.begin(), phases.end(), is_void)});
+  if (const std::vector<std::string> names = names_of(phases); !names.empty())
     formats::write_attribute_texts(h5::open(file, "phase"), "names", names);
   h5::write_attributes(file, {{"format", medium_format},
                               {"format_version", medium_format_version},

@@ -110,13 +110,13 @@ struct MediumSource::State : Recipe {
 };
 
 MediumSource::MediumSource(const MediumOptions& options, const Notify& warn)
-    : state_(std::make_unique<State>(options, read_inputs(options, warn), warn)) {}
+    : state_(std::make_unique<State>(options, read_inputs(options, true, warn), warn)) {}
 
 MediumSource::MediumSource(const MediumOptions& options, MPI_Comm comm, const Notify& warn) {
   const bool is_first = rank_of(comm) == 0;
   Inputs inputs;
   collectively(comm, [&] {
-    if (is_first) inputs = read_inputs(options, warn);
+    if (is_first) inputs = read_inputs(options, options.keep_phases, warn);
   });
   broadcast(comm, inputs);
   collectively(comm, [&] {
@@ -239,7 +239,9 @@ const Attributes& MediumSource::parameters() const {
 }
 
 std::string MediumSource::stamp() const {
+  constexpr Index small_input = 1 << 20;
   std::string text;
+  Index bytes = 0;
   for (const Path& file : files()) {
     struct stat status {};
     if (stat(file.c_str(), &status) != 0) return "";
@@ -247,8 +249,9 @@ std::string MediumSource::stamp() const {
     for (const Index number : {Index{status.st_size}, static_cast<Index>(status.st_ino),
                                Index{status.st_ctim.tv_sec}, Index{status.st_ctim.tv_nsec}})
       text += (text.empty() ? "" : " ") + std::to_string(number);
+    bytes += status.st_size;
   }
-  return text;
+  return bytes < small_input ? "" : text;
 }
 
 void MediumSource::reuse_checksums(const Attributes& parameters) {

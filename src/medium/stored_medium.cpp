@@ -89,6 +89,10 @@ const std::vector<Phase>& StoredMedium::phases() const {
   return known_phases;
 }
 
+bool StoredMedium::has_voids() const {
+  return std::any_of(phases().begin(), phases().end(), [](const Phase& p) { return p.number == void_phase; });
+}
+
 Microstructure StoredMedium::distinct_sites(Slab slab, bool whole) const {
   const Index sites = slab.planes() * lattice.plane_sites();
   const bool with_orientations = has_orientations && (whole || !has_axes);

@@ -18,6 +18,7 @@ class StoredMedium {
   [[nodiscard]] virtual std::vector<std::uint8_t> indexed(Slab slab) const = 0;
   [[nodiscard]] std::vector<Index> grains(Slab slab) const;
   [[nodiscard]] virtual MapFacts facts() const = 0;
+  [[nodiscard]] virtual bool has_voids() const;
   /// By ascending number. The first call may read the phases of all sites.
   [[nodiscard]] const std::vector<Phase>& phases() const;
 

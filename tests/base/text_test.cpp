@@ -78,8 +78,26 @@ TEST(Table, EveryWayOfSavingGivesTheSameNumbers) {
            "1.5,-2\n3,400\n",
            "A title\n1,5;-2\n3;400\n",
            "1,5 -2,0\n3 400\n",
+           "sigma1,sigma2\nS/m,S/m\n1.5,-2\n3,400\n",
+           "% a comment\nsigma1\tsigma2\n[S/m]\t[S/m]\n1.5 -2\n3\t400\nEnd\n",
        })
     EXPECT_THAT(values_of(bytes), ElementsAre(1.5, -2, 3, 400)) << bytes;
+}
+
+TEST(Table, ThousandsMarksThatLeaveNoDoubtAreRead) {
+  for (const char* bytes : {
+           "sigma1,sigma2\n\"1,200.5\",\"-3,000\"\n",
+           "sigma1;sigma2\n1.200,5;-3.000\n",
+           "sigma1;sigma2\n1 200,5;-3 000\n",
+           "sigma1\tsigma2\n1\u202F200,5\t-3\u00A0000\n",
+           "sigma1 sigma2\n1'200.5 -3'000\n",
+           "1,200.5\t-3,000.0\n",
+       })
+    EXPECT_THAT(values_of(bytes), ElementsAre(1200.5, -3000)) << bytes;
+  const Table table = table_of("f;sigma1;sigma2\nHz;S/m;-\n1.000.000;2.500;3\n");
+  EXPECT_THAT(table.header(), ElementsAre("f (Hz)", "sigma1 (S/m)", "sigma2"));
+  EXPECT_EQ(table.portable(table.rows()[0], 0), "1000000");
+  EXPECT_EQ(table.real(table.rows()[0], 1), 2500);
 }
 
 TEST(Table, ComplexCellsAndCopies) {
@@ -105,7 +123,7 @@ TEST(Table, ABadRowIsNamedByItsLine) {
            {"f sigma1 sigma2 T\n1 2 3 4\n2 3 4\n", "line 3: the row has 3 cells"},
            {"sigma1,sigma2\n\"1,234\",2\n", "line 2: column sigma1 holds '1,234', whose mark may"},
            {"sigma1;sigma2\n1.234;2,5\n", "line 2: column sigma1 holds '1.234', whose mark may"},
-           {"sigma1;sigma2\n1.234,5;2\n", "not a number; remove any thousands marks"},
+           {"sigma1;sigma2\n1.23,5;2\n", "not a number; thousands marks must set off three digits"},
            {"sigma1,sigma2\n(5),2\n", "not a number"},
            {"sigma1,sigma2\n1+2i,2\n", "not a real number"},
            {"sigma1,Sigma1\n1,2\n", "line 1: two columns are named 'sigma1'"},

@@ -57,6 +57,30 @@ def write_ctf(path, grains):
     path.write_text("Channel Text File\n" + text.replace(" ", "\t"))
 
 
+def write_h5oina(path, grains):
+    with h5py.File(path, "w") as file:
+        file["1/EBSD/Data/Euler"] = grains.bunge[grains.labels.ravel()]
+        file["1/EBSD/Data/Phase"] = np.ones(grains.labels.size, np.uint8)
+        header = {"X Cells": grains.size[0], "Y Cells": grains.size[1], "X Step": grains.spacing[0],
+                  "Y Step": grains.spacing[1], "Phases/1/Phase Name": "Mg", "Phases/1/Laue Group": 9}
+        file.create_group("1/EBSD/Header").update({name: [value] for name, value in header.items()})
+
+
+def write_edax(path, grains):
+    """With big-endian numbers and strings of fixed length."""
+    _, y, x = np.indices(grains.labels.shape).reshape(3, -1)
+    with h5py.File(path, "w") as file:
+        file[" Manufacturer"] = [np.bytes_("EDAX")]
+        data = file.create_group("Scan 1/EBSD/Data")
+        data.update(dict(zip(["Phi1", "Phi", "Phi2"], grains.bunge[grains.labels.ravel()].T.astype(">f8"))))
+        data.update({"X Position": x * grains.spacing[0], "Y Position": y * grains.spacing[1],
+                     "Phase": np.int8(0 * x), "Valid": np.int8(0 * x), "CI": 0 * x + 0.9})
+        header = {"nColumns": grains.size[0], "nRows": grains.size[1], "Step X": grains.spacing[0],
+                  "Step Y": grains.spacing[1], "Grid Type": np.bytes_("SqrGrid"),
+                  "Phase/1/MaterialName": np.bytes_("Mg"), "Phase/1/Symmetry": 62}
+        file.create_group("Scan 1/EBSD/Header").update({name: [value] for name, value in header.items()})
+
+
 def write_dream3d(path, grains):
     """Version 7.0, with angles for each cell."""
     with h5py.File(path, "w") as file:
@@ -102,4 +126,4 @@ def write_vti(path, grains):
 
 
 VOLUME_WRITERS = [write_ctf, write_dream3d, write_dream3d_nx, write_tesr, write_vti]
-PLANE_WRITERS = [write_ang, write_ctf]
+PLANE_WRITERS = [write_ang, write_ctf, write_h5oina, write_edax]

@@ -2,6 +2,7 @@
 import h5py
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 from harness import grainspec, refusal
 from map_writers import PLANE_WRITERS, VOLUME_WRITERS, Grains, write_dream3d, write_dream3d_nx, write_medium
@@ -51,6 +52,21 @@ def from_medium_file(tmp_path_factory):
 def test_every_format_gives_the_same_sigma_in_any_unit(tmp_path, write, shape, from_medium_file):
     sigma = solve(tmp_path, write, random_grains(shape, 1e-6))
     np.testing.assert_allclose(sigma, from_medium_file[shape], atol=1e-10)
+
+
+@pytest.mark.parametrize("write, shape", CASES)
+def test_every_format_turns_a_tensor_of_three_principal_values_alike(tmp_path, write, shape):
+    grains = random_grains(shape)
+    write(tmp_path / "map", grains)
+    half_turn = Rotation.from_rotvec(np.pi * np.array([1, -1, 0]) / 2 ** 0.5)
+    convert(tmp_path / "map", tmp_path, "--frame edax2")
+    with h5py.File(tmp_path / "medium.h5") as medium:
+        read = Rotation.from_quat(np.roll(medium["orientation"][()].reshape(-1, 4), -1, axis=1))
+        assert (medium["phase"][()] == 1).all()
+    expected = (half_turn * grains.rotations)[grains.labels.ravel()]
+    tensors = [np.einsum("nij,j,nkj->nik", m, [3, 2, 7], m) for m in (read.as_matrix(), expected.as_matrix())]
+    np.testing.assert_allclose(*tensors, atol=1e-13)
+    assert (read * expected.inv()).magnitude().max() < 1e-14
 
 
 @pytest.mark.parametrize("write, shape", CASES)
@@ -107,7 +123,7 @@ def test_dream3d_arrays_are_found_under_any_names(tmp_path):
 
 @pytest.mark.parametrize("write, changes, cause", [
     (write_dream3d, {"Cells/EulerAngles": np.degrees}, "EulerAngles at x=0, y=0, z=0 looks like degrees"),
-    (write_dream3d, {"Cells/EulerAngles": with_value((2, 1, 0), np.nan)}, "at x=0, y=1, z=2 is NaN"),
+    (write_dream3d, {"Cells/EulerAngles": with_value((2, 1, 0, 1), np.nan)}, "at x=0, y=1, z=2 is NaN"),
     (write_dream3d, {"Cells/EulerAngles": lambda old: old.swapaxes(0, 2)}, "does not fit the grid of 5x4x3"),
     (write_dream3d, {"Cells/EulerAngles": dict(shape=(3, 4, 5, 3), dtype="f")}, "claims more values"),
     (write_dream3d, {"Cells/EulerAngles": None}, "holds no orientations"),

@@ -1,6 +1,7 @@
 """grainspec medium, and the medium options that it shares with run."""
 import resource
 import zlib
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -217,6 +218,43 @@ def test_the_summary_says_that_a_filled_void_conducts():
 def test_bad_options_are_refused_and_leave_nothing(words, cause, tmp_path):
     assert cause in refusal("medium --output out.h5", words)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("words, cause", [
+    ("--fractions a=0.5,b=0.4", "sum to 0.9"), ("--fractions a=0.5,A=0.5", "twice"),
+    ("--fractions a=1.5,b=-0.5", "from 0 to 1"), ("--fractions a=0,5,b=0,5", "decimal points"),
+    ("--fractions other=1", "cannot name"), ("--fractions a=1 --input a", "generated grains"),
+])
+def test_bad_fractions_are_refused(words, cause):
+    assert cause in refusal("medium --output out.h5", words)
+
+
+def test_phases_are_written_with_their_names_and_a_later_version_opens():
+    made = medium("--fractions ice=0.5,Sole=0.5 --grains 4 --grain-size 1")
+    assert set(made["phase"].ravel()) == {0, 1} and made["parameters"]["fractions"] == "ice=0.5,Sole=0.5"
+    Path("out.h5").rename("in.h5")
+    with h5py.File("in.h5", "r+") as file:
+        assert file["phase"].attrs["names"].tolist() == ["ice", "Sole"]
+        file.attrs["format_version"] = 2
+        del file["axis"]
+    assert "later release" in grainspec("medium --input in.h5 --output out.h5").stderr
+    np.testing.assert_allclose(medium("--input in.h5")["axis"], made["axis"], atol=1e-15)
+
+
+def test_datasets_of_a_users_own_beside_axis_do_no_harm():
+    save(axis=with_site(1), phase=np.ones(3), orientation="north")
+    assert medium("--input in.h5").keys().isdisjoint({"phase", "orientation"})
+
+
+def test_a_large_input_is_checksummed_again_only_if_it_was_touched():
+    save(axis=with_site(1), padding=np.zeros(2**18))
+    words = "run --input in.h5 --bins 0 --method lanczos --output result.h5 --resume"
+    grainspec(words)
+    with h5py.File("result.h5", "r+") as file:
+        file["parameters"].attrs["input-checksum"] = "crc32:00000000"
+    grainspec(words)
+    Path("in.h5").touch()
+    assert "checksum" in refusal(words)
 
 
 def with_site(value):

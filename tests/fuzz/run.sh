@@ -17,7 +17,8 @@ read -ra libraries < <(pkg-config --libs hdf5-openmpi ompi-c pugixml yaml-cpp zl
 
 objects=()
 for source in "$top"/tests/fuzz/readers.cpp "$top"/src/medium/formats/*.cpp "$top"/src/lattice/lattice.cpp \
-              "$top"/src/base/{attributes,files,hdf5,hdf5_attributes,memory,numbers,table,text}.cpp; do
+              "$top"/src/base/{attributes,files,hdf5,hdf5_attributes,memory,numbers,text}.cpp \
+              "$top"/src/base/table/*.cpp; do
   objects+=("$(basename "$source" .cpp).o")
   "${compiler[@]}" "${flags[@]}" -DOMPI_SKIP_MPICXX -I"$top/include" -I"$top/src" "${includes[@]}" \
     -c "$source" -o "${objects[-1]}"

@@ -11,7 +11,8 @@
 namespace grainspec {
 
 /// A table as a spreadsheet or a person saves it: in any encoding of read_text; separated by commas,
-/// semicolons, tabs or blanks; with quoted cells, decimal commas, blank rows, # comments and title lines.
+/// semicolons, tabs or blanks; with quoted cells, decimal commas, thousands marks, blank rows, comments, a
+/// row of units, and other lines above and below.
 class Table {
  public:
   struct Row {
@@ -20,12 +21,16 @@ class Table {
   };
 
   /// The header is the line that holds most of `known_names`, as column() matches them. If none does, it is
-  /// the line above the first row of numbers, provided that it has as many cells. Lines above are titles.
+  /// the line above the first block of like rows, provided that it has as many cells. Lines above are titles.
   /// @throws InputError if the file is not text or has no rows, or a row does not fit the columns.
   Table(Path path, const std::vector<std::string>& known_names);
+  /// From decoded `text`, in place of the file's own.
+  Table(Path path, const std::vector<std::string>& known_names, std::string_view text);
 
   [[nodiscard]] const Path& path() const { return path_; }
-  /// The names as written; empty if there is no header.
+  /// For the user: the lines that were left out although they could be taken for rows.
+  [[nodiscard]] const std::vector<std::string>& remarks() const { return remarks_; }
+  /// The names as written, with their units in brackets; empty if there is no header.
   [[nodiscard]] const std::vector<std::string>& header() const { return header_.cells; }
   [[nodiscard]] const std::vector<Row>& rows() const { return rows_; }
   [[nodiscard]] std::size_t columns() const { return rows_.front().cells.size(); }
@@ -46,7 +51,11 @@ class Table {
   [[noreturn]] void refuse(const Row& row, const std::string& cause) const;
 
  private:
+  void read(std::string_view text, const std::vector<std::string>& known_names);
+  void fit_rows(std::size_t width);
   void find_decimal_marks();
+  /// Nothing unless the cell is a number with such marks, and it or the table shows that.
+  [[nodiscard]] std::optional<std::string> without_thousands_marks(std::string_view cell) const;
   [[nodiscard]] bool is_ambiguous(std::string_view cell) const;
   [[noreturn]] void refuse_cell(const Row& row, std::size_t column, const std::string& cause) const;
 
@@ -56,6 +65,8 @@ class Table {
   char separator_ = ',';
   bool has_decimal_comma_ = false;
   bool has_decimal_point_ = false;
+  char thousands_mark_ = 0;
+  std::vector<std::string> remarks_;
 };
 
 /// A column's name as Table::column compares it: "Sigma1 Re (S/m)" gives "sigma1re".

@@ -79,7 +79,8 @@ class MediumSource {
   /// Reads tables and vendors' maps whole; of a medium file, only its shape and a sample.
   /// @throws InputError for options or files that give no medium.
   explicit MediumSource(const MediumOptions& options, const Notify& warn = {});
-  /// Collective, and throws on every rank. The first rank alone reads what is read whole, and warns.
+  /// Collective, and throws on every rank. The first rank alone reads what is read whole, and warns. Each
+  /// holds a copy of a vendor's map, so this one keeps its whole orientations only with keep_phases.
   MediumSource(const MediumOptions& options, MPI_Comm comm, const Notify& warn);
   /// The arrays stand for the medium file `options.input`, which only names them in messages.
   MediumSource(MediumOptions options, SiteArrays arrays, const Notify& warn);
@@ -123,6 +124,7 @@ class MediumSource {
   /// The first call reads a medium file's /indexed through.
   [[nodiscard]] const Attributes& facts() const;
   /// The size and the times of each file. While they stay the same, so do the checksums.
+  /// Empty where the files are so small that reading them costs nothing.
   [[nodiscard]] std::string stamp() const;
   /// Spares parameters() the reading: takes the checksums from those of a source that had the same stamp().
   void reuse_checksums(const Attributes& parameters);

@@ -1,42 +1,17 @@
 // TSL/EDAX .ang: a header of # lines, then phi1 Phi phi2 x y quality confidence phase ... for each point.
-#include "medium/formats/rotation.hpp"
+#include <set>
+
 #include "medium/formats/scan.hpp"
 
 namespace grainspec::formats {
 namespace {
 
 constexpr std::size_t confidence_column = 6;
-
-Symmetry symmetry_of(std::string_view code) {
-  switch (whole_number(code).value_or(0)) {
-    case 62:
-    case 6:
-      return Symmetry::hexagonal;
-    case 32:
-    case 3:
-      return Symmetry::trigonal;
-    case 42:
-    case 4:
-      return Symmetry::tetragonal;
-    case 43:
-    case 23:
-      return Symmetry::cubic;
-    case 22:
-      return Symmetry::orthorhombic;
-    case 2:
-    case 20:
-    case 21:
-      return Symmetry::monoclinic;
-    case 1:
-      return Symmetry::triclinic;
-    default:
-      return Symmetry::unstated;
-  }
-}
+constexpr std::size_t usual_phase_column = 7;
 
 /// The key in lower case, and the value, of "# KEY: value".
 std::pair<std::string, std::string_view> header_entry(std::string_view line) {
-  line = trim(line.substr(line.find('#') + 1));
+  line = trim(line.substr(line.find_first_of("#%") + 1));
   const std::size_t end = std::min(line.find_first_of(" \t:"), line.size());
   std::string_view value = trim(line.substr(end));
   if (value.starts_with(':')) value.remove_prefix(1);
@@ -55,15 +30,30 @@ class Header {
     if (key == "ncols_odd" || key == "ncols_even")
       grid.size[0] = std::max(grid.size[0], scan.stated_count("NCOLS", value));
     if (key == "nrows") grid.size[1] = scan.stated_count("NROWS", value);
-    if (key == "column_headers") find_phase_column(value);
-    if (const auto number = whole_number(value); key == "phase" && number) add_phase(scan, *number);
+    if (key == "column_headers") note_phase_column(value);
+    if (const auto number = whole_number(value); key == "phase" && number) {
+      add_phase(scan, *number);
+      numbers_phases = true;
+    }
     if (key == "materialname") phase_lacking(scan, has_name_).name = printable(value);
-    if (key == "symmetry") phase_lacking(scan, has_symmetry_).symmetry = symmetry_of(value);
+    if (key == "symmetry") phase_lacking(scan, has_symmetry_).set_symmetry(symmetry_named(value), value);
+    if (const Symmetry found = key == "pointgroupid" ? symmetry_named(value) : Symmetry::unstated;
+        found != Symmetry::unstated && !phases.empty() && phases.back().symmetry == Symmetry::unstated)
+      phases.back() = {phases.back().number, phases.back().name, found};
   }
 
   StatedGrid grid;
   std::vector<FilePhase> phases;
-  std::size_t phase_column = 7;
+  bool numbers_phases = false;
+  std::optional<std::size_t> phase_column;  ///< If the header names it.
+
+  /// The number that a word in a row stands for, if it is a number or a phase's name.
+  [[nodiscard]] std::optional<Index> phase_number(std::string_view word) const {
+    if (const auto number = whole_number(word)) return number;
+    for (const FilePhase& phase : phases)
+      if (phase.name == word) return phase.number;
+    return names_no_phase(word) || is_nan_word(word) ? std::optional<Index>(-1) : std::nullopt;
+  }
 
  private:
   void add_phase(const Scan& scan, Index number) {
@@ -82,7 +72,7 @@ class Header {
     return phases.back();
   }
 
-  void find_phase_column(std::string_view list) {
+  void note_phase_column(std::string_view list) {
     const auto names = split(list, ',');
     for (std::size_t k = confidence_column + 1; k < names.size(); ++k)
       if (lower_case(trim(names[k])).starts_with("phase")) phase_column = k;
@@ -93,44 +83,100 @@ class Header {
   bool has_symmetry_ = false;
 };
 
-/// Nothing if the row's phase marks it as non-indexed.
-std::optional<PhaseEntry> phase_of_row(const Scan& scan, const Header& header) {
-  const std::vector<FilePhase>& phases = header.phases;
-  if (scan.words().size() <= header.phase_column) return 0;
-  const std::string_view word = scan.words()[header.phase_column];
-  const auto number = whole_number(word);
-  if (number == 0 && phases.size() > 1) return std::nullopt;
-  if (number && phases.size() == 1 && (*number == 0 || *number == 1)) return 0;
-  for (std::size_t entry = 0; entry < phases.size(); ++entry)
-    if (number ? phases[entry].number == *number : phases[entry].name == word) return entry;
-  scan.refuse_value(header.phase_column, "the phase", "one that the header defines");
+bool is_comment(const Scan& scan) {
+  const char first = scan.words().front().front();
+  return first == '#' || first == '%';
 }
 
-void read_row(Scan& scan, const Header& header) {
-  scan.check_columns();
-  const Vector3 angles{scan.number(0, "phi1"), scan.number(1, "Phi"), scan.number(2, "phi2")};
-  const Vector3 position{scan.number(3, "x"), scan.number(4, "y"), 0};
-  const bool rejected =
-      scan.words().size() > confidence_column && scan.number(confidence_column, "the confidence index") < 0;
-  if (rejected || marks_non_indexed(angles)) return scan.add_non_indexed(position);
-  const auto phase = phase_of_row(scan, header);
-  if (!phase) return scan.add_non_indexed(position);
-  if (!may_be_radians(angles)) scan.refuse_degrees(angles);
-  scan.add_point(position, angles, *phase);
+/// Above the rows there may also be titles with no sign of a comment.
+bool is_header(const Scan& scan) {
+  const std::string_view first = scan.words().front();
+  const bool is_row =
+      scan.words().size() > 4 && !std::isnan(number_or_nan(scan.words()[3]) + number_or_nan(scan.words()[4]));
+  return is_comment(scan) || (!is_row && std::isnan(number_or_nan(first)));
+}
+
+/// The column that holds the header's phases: the usual one, unless it mostly holds something else, or
+/// another holds more of them. Reads as many rows as it takes to tell.
+std::size_t find_phase_column(Request& request, const Header& header, const PointSorter& sorter,
+                              std::size_t columns) {
+  constexpr Index fewest_rows = 200, enough_rows = 20000;
+  struct Column {
+    Index misfits = 0;
+    std::set<Index> phases;
+  };
+  if (columns <= usual_phase_column + 1) return usual_phase_column;
+  std::vector<Column> seen(columns);
+  const Column& usual = seen[usual_phase_column];
+  std::size_t best = usual_phase_column;
+  Scan scan(request);
+  for (Index rows = 0; scan.next_line();) {
+    if (rows == 0 ? is_header(scan) : is_comment(scan)) continue;
+    if (scan.words().size() != columns) break;
+    ++rows;
+    for (std::size_t k = usual_phase_column; k < columns; ++k) {
+      const auto number = header.phase_number(scan.words()[k]);
+      if (!number || !sorter.knows(*number))
+        ++seen[k].misfits;
+      else if (*number >= 0 && !sorter.may_be_unindexed(*number))
+        seen[k].phases.insert(header.phases.size() > 1 ? *number : 0);
+    }
+    const bool usual_fits = 2 * usual.misfits <= rows;
+    best = usual_phase_column;
+    for (std::size_t k = best + 1; k < columns; ++k) {
+      const std::size_t to_beat = best != usual_phase_column ? seen[best].phases.size()
+                                  : usual_fits               ? std::max<std::size_t>(usual.phases.size(), 1)
+                                                             : 0;
+      if (seen[k].misfits == 0 && seen[k].phases.size() > to_beat) best = k;
+    }
+    const bool has_all = seen[best].phases.size() == header.phases.size();
+    if (best == usual_phase_column && usual_fits && rows >= (has_all ? fewest_rows : enough_rows)) break;
+    if (rows >= enough_rows && has_all) break;
+  }
+  if (best != usual_phase_column)
+    request.warn("column " + std::to_string(best + 1) +
+                 " is read as the phase, since it holds the header's " + "phases and column 8 does not");
+  return best;
+}
+
+/// The row's entry, or non_indexed.
+std::uint32_t read_point(const Scan& scan, const Header& header, std::size_t phase_column,
+                         PointSorter& sorter) {
+  const auto& words = scan.words();
+  const Vector3 angles{scan.angle(0, "phi1"), scan.angle(1, "Phi"), scan.angle(2, "phi2")};
+  const auto phase = phase_column < words.size() ? header.phase_number(words[phase_column]) : 1;
+  if ((phase && sorter.rejects(*phase)) || are_nan(angles) || marks_non_indexed(angles)) return non_indexed;
+  const double confidence =
+      words.size() > confidence_column ? scan.number(confidence_column, "the confidence index") : 1;
+  if (confidence < 0) return non_indexed;
+  if (!phase || !sorter.knows(*phase))
+    scan.refuse_value(phase_column, "the phase", "one that the header defines");
+  if (!may_be_radians(angles)) {
+    if (sorter.may_be_unindexed(*phase)) return non_indexed;
+    scan.refuse_degrees({scan.number(0, "phi1"), scan.number(1, "Phi"), scan.number(2, "phi2")});
+  }
+  return sorter.add_angles(angles, *phase, confidence == 0 ? Placeholders::no_confidence : 0U);
 }
 
 Raster read(Request& request) {
   Scan scan(request);
   Header header;
-  const auto is_comment = [&scan] { return scan.words().front().starts_with('#'); };
   bool more = scan.next_line();
-  for (; more && is_comment(); more = scan.next_line()) header.read_line(scan);
+  for (; more && is_header(scan); more = scan.next_line())
+    if (is_comment(scan)) header.read_line(scan);
   if (header.phases.empty()) header.phases.emplace_back();
-  if (more) scan.start_rows(header.grid, header.phases.size() > 1 ? header.phase_column + 1 : 5);
-  for (; more; more = scan.next_line())
-    if (!is_comment()) read_row(scan, header);
-  Raster raster = scan.finish();
-  raster.phases = std::move(header.phases);
+  PointGrid grid(request, header.grid, {header.phases, header.numbers_phases, true}, "line");
+  const std::size_t phase_column =
+      header.phase_column ? *header.phase_column
+                          : find_phase_column(request, header, grid.sorter(), more ? scan.words().size() : 0);
+  if (more) scan.start_rows(header.grid, header.phases.size() > 1 ? phase_column + 1 : 5);
+  for (; more; more = scan.next_line()) {
+    if (is_comment(scan)) continue;
+    if (!scan.is_row()) break;
+    const std::uint32_t entry = read_point(scan, header, phase_column, grid.sorter());
+    scan.add(grid, {scan.number(3, "x"), scan.number(4, "y"), 0}, entry);
+  }
+  Raster raster = grid.finish();
   raster.facts.format = "TSL .ang";
   raster.facts.convention = "Bunge angles in radians";
   return raster;
@@ -154,6 +200,6 @@ bool recognises(const Path& path, std::string_view start) {
 
 }  // namespace
 
-const Format ang_format{recognises, read};
+extern const Format ang_format{.recognises = recognises, .read = read, .is_scan = true};
 
 }  // namespace grainspec::formats

@@ -1,33 +1,27 @@
 // Oxford .ctf: keys and values, a line for each phase, the names of the columns, then a row for each point.
-#include "medium/formats/rotation.hpp"
 #include "medium/formats/scan.hpp"
 
 namespace grainspec::formats {
 namespace {
 
-Symmetry symmetry_of(std::string_view laue_code) {
-  using enum Symmetry;
-  constexpr std::array groups{unstated, triclinic, monoclinic, orthorhombic, tetragonal, tetragonal,
-                              trigonal, trigonal,  hexagonal,  hexagonal,    cubic,      cubic};
-  const Index code = whole_number(trim(laue_code)).value_or(0);
-  return code >= 0 && code < std::ssize(groups) ? groups[code] : unstated;
-}
-
 /// Lengths, angles, name, Laue code, space group ...
 FilePhase read_phase(const Scan& scan, Index number) {
   const auto cells = split(trim(scan.line()), '\t');
-  if (cells.size() >= 4 && symmetry_of(cells[3]) != Symmetry::unstated)
-    return {number, printable(trim(cells[2])), symmetry_of(cells[3])};
+  if (cells.size() >= 4 && oxford_symmetry(cells[3]) != Symmetry::unstated)
+    return {number, printable(trim(cells[2])), oxford_symmetry(cells[3])};
   // With no tabs to go by, the name runs up to a Laue code that the space group follows.
   const auto& words = scan.words();
   std::string name;
   for (std::size_t k = 2; k < words.size(); ++k) {
-    const Symmetry symmetry = symmetry_of(words[k]);
+    const Index code = whole_number(words[k]).value_or(0);
+    const Symmetry symmetry = code >= 1 && code <= 11 ? oxford_symmetry(words[k]) : Symmetry::unstated;
     if (k > 2 && symmetry != Symmetry::unstated && (k + 1 == words.size() || whole_number(words[k + 1])))
       return {number, printable(trim(name)), symmetry};
     name.append(words[k]).append(" ");
   }
-  return {number, printable(trim(cells.size() >= 4 ? cells[2] : name))};
+  FilePhase phase{number, printable(trim(cells.size() >= 4 ? cells[2] : name))};
+  if (cells.size() >= 4) phase.set_symmetry(Symmetry::unstated, cells[3]);
+  return phase;
 }
 
 std::optional<std::size_t> column_named(const Scan& scan, std::string_view name) {
@@ -95,6 +89,9 @@ struct Columns {
     y = required("Y");
     if (z) required("Z");
     euler = {required("Euler1"), required("Euler2"), required("Euler3")};
+    bands = column_named(scan, "Bands");
+    error = column_named(scan, "Error");
+    confidence = column_named(scan, "CI");
   }
 
   /// Rows are cut at runs of blanks, so a column that is left empty would shift those to its right.
@@ -106,43 +103,65 @@ struct Columns {
   }
 
   std::size_t phase = 0, x = 0, y = 0;
-  std::optional<std::size_t> z;
+  std::optional<std::size_t> z, bands, error, confidence;
   std::array<std::size_t, 3> euler{};
   std::size_t named;
   std::size_t needed = 0;
 };
 
-void read_row(Scan& scan, const Columns& columns, Index phases, RadiansWatch& watch) {
-  scan.check_columns();
-  const Index phase = whole_number(scan.words()[columns.phase]).value_or(-1);
-  if (phase < 0 || phase > phases)
-    scan.refuse_value(columns.phase, "the phase", "one that the header defines");
-  const Vector3 position{scan.number(columns.x, "X"), scan.number(columns.y, "Y"),
-                         columns.z ? scan.number(*columns.z, "Z") : 0};
-  const Vector3 angles{scan.number(columns.euler[0], "Euler1"), scan.number(columns.euler[1], "Euler2"),
-                       scan.number(columns.euler[2], "Euler3")};
-  if (phase == 0) return scan.add_non_indexed(position);
-  if (columns.z && !may_be_radians(angles)) scan.refuse_degrees(angles);
+/// Columns that are not needed may be missing, or hold anything.
+double optional_number(const Scan& scan, std::optional<std::size_t> column, double otherwise) {
+  if (!column || *column >= scan.words().size()) return otherwise;
+  const std::string_view word = scan.words()[*column];
+  if (word.size() == 1 && word[0] >= '0' && word[0] <= '9') return word[0] - '0';
+  return number_or_nan(word);
+}
+
+/// The row's entry, or non_indexed.
+std::uint32_t read_point(const Scan& scan, const Columns& columns, PointSorter& sorter, RadiansWatch& watch) {
+  const Index phase = whole_number(scan.words()[columns.phase]).value_or(-2);
+  const auto [first, second, third] = columns.euler;
+  const Vector3 angles{scan.angle(first, "Euler1"), scan.angle(second, "Euler2"),
+                       scan.angle(third, "Euler3")};
+  if (sorter.rejects(phase) || are_nan(angles)) return non_indexed;
+  if (!sorter.knows(phase)) scan.refuse_value(columns.phase, "the phase", "one that the header defines");
+  const double confidence = optional_number(scan, columns.confidence, 1);
+  if (confidence < 0) return non_indexed;
   const Vector3 radians = columns.z ? angles : scaled(angles, degree);
-  if (!may_be_radians(radians)) scan.refuse("an Euler angle is far beyond 360 degrees");
-  if (!columns.z) watch.see(angles);
-  scan.add_point(position, radians, phase - 1);
+  if (!may_be_radians(radians)) {
+    if (phase == 0) return non_indexed;
+    const Vector3 finite{scan.number(first, "Euler1"), scan.number(second, "Euler2"),
+                         scan.number(third, "Euler3")};
+    if (columns.z) scan.refuse_degrees(finite);
+    scan.refuse("an Euler angle is far beyond 360 degrees");
+  }
+  if (!columns.z && phase != 0) watch.see(angles);
+  return sorter.add_angles(radians, phase,
+                           (confidence == 0 ? Placeholders::no_confidence : 0U) |
+                               (optional_number(scan, columns.bands, 1) == 0 ? Placeholders::no_bands : 0U) |
+                               (optional_number(scan, columns.error, 0) > 0 ? Placeholders::error_code : 0U));
 }
 
 Raster read(Request& request) {
   Scan scan(request);
   Header header = read_header(scan, request);
   const Columns columns(scan);
+  PointGrid grid(request, header.grid, {std::move(header.phases)}, "line");
   RadiansWatch watch;
   if (scan.next_line()) {
     columns.check_none_is_empty(scan);
     scan.start_rows(header.grid, columns.needed);
-    do read_row(scan, columns, std::ssize(header.phases), watch);
-    while (scan.next_line());
+    do {
+      if (!scan.is_row()) break;
+      const std::uint32_t entry = read_point(scan, columns, grid.sorter(), watch);
+      scan.add(grid,
+               {scan.number(columns.x, "X"), scan.number(columns.y, "Y"),
+                columns.z ? scan.number(*columns.z, "Z") : 0},
+               entry);
+    } while (scan.next_line());
   }
   if (watch.suspects()) request.warn(RadiansWatch::warning);
-  Raster raster = scan.finish();
-  raster.phases = std::move(header.phases);
+  Raster raster = grid.finish();
   raster.facts.format = columns.z ? "Oxford .ctf, 3D" : "Oxford .ctf";
   raster.facts.convention = columns.z ? "Bunge angles in radians" : "Bunge angles in degrees";
   return raster;
@@ -159,6 +178,6 @@ bool recognises(const Path&, std::string_view start) {
 
 }  // namespace
 
-const Format ctf_format{recognises, read};
+extern const Format ctf_format{.recognises = recognises, .read = read, .is_scan = true};
 
 }  // namespace grainspec::formats

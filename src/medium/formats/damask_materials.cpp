@@ -10,15 +10,17 @@
 namespace grainspec::formats {
 namespace {
 
-Path find_material_file(const Request& request) {
+/// Nothing if there is none, and the grains alone will do.
+std::optional<Path> find_material_file(const Request& request) {
   if (!request.options.material_file.empty()) return request.options.material_file;
   const Path own = Path(request.path).replace_extension(".material.yaml");
   const Path shared = request.path.parent_path() / "material.yaml";
   std::error_code unreadable;
   for (const Path& candidate : {own, shared})
     if (exists(candidate, unreadable)) return candidate;
+  if (request.needs.draws_axes) return std::nullopt;
   request.refuse("the orientations are in a material file, but neither " + own.string() + " nor " +
-                 shared.string() + " exists; name it with `material-file`");
+                 shared.string() + " exists; name it with `material-file`" + draw_them);
 }
 
 /// A null node unless `parent` is a map with this key, in any letter case.
@@ -31,12 +33,8 @@ YAML::Node child(const YAML::Node& parent, std::string_view key) {
 
 FilePhase phase_from(const std::string& name, const YAML::Node& description, Index position) {
   FilePhase phase{parse_integer(name).value_or(position), printable(name)};
-  // The first letter of a Pearson symbol names the crystal family.
-  using enum Symmetry;
-  constexpr std::array families{hexagonal, tetragonal, cubic, orthorhombic, monoclinic, triclinic};
-  const std::string lattice = lower_case(child(description, "lattice").Scalar());
-  if (const std::size_t family = std::string_view("htcoma").find(lattice[0]); family != lattice.npos)
-    phase.symmetry = families[family];
+  const std::string lattice = child(description, "lattice").Scalar();
+  phase.set_symmetry(lower_case(lattice) == "ci" ? Symmetry::cubic : symmetry_named(lattice), lattice);
   const std::string across = child(child(description, "thermal"), "k_11").Scalar();
   const std::string along = child(child(description, "thermal"), "k_33").Scalar();
   if (!across.empty() && !along.empty())
@@ -48,7 +46,7 @@ FilePhase phase_from(const std::string& name, const YAML::Node& description, Ind
 
 class MaterialFile {
  public:
-  explicit MaterialFile(Path path) : path_(std::move(path)) {
+  MaterialFile(Path path, const Needs& needs) : path_(std::move(path)), needs_(needs) {
     constexpr double bytes_a_letter = 100;  // What yaml-cpp's tree takes.
     const std::string text = read_text(path_);
     require_memory(bytes_a_letter * static_cast<double>(text.size()), "reading " + path_.string());
@@ -61,6 +59,7 @@ class MaterialFile {
       for (const auto& entry : phases) add_phase(entry.first, entry.second);
   }
 
+  [[nodiscard]] bool has_orientations() const { return has_orientations_; }
   [[nodiscard]] std::size_t size() const { return materials_.size(); }
   [[nodiscard]] const std::vector<FilePhase>& phases() const { return phases_; }
 
@@ -70,17 +69,10 @@ class MaterialFile {
     const YAML::Node constituents = child(material, "constituents");
     if (!constituents.IsSequence() || constituents.size() == 0)
       refuse(material, name + " has no constituents");
-    if (constituents.size() > 1)
+    if (constituents.size() > 1 && (!needs_.draws_axes || needs_.keep_phases))
       refuse(material,
              name + " has " + std::to_string(constituents.size()) + " constituents, and so no single axis");
     const YAML::Node constituent = constituents[0];
-    const YAML::Node orientation = child(constituent, "o");
-    Quaternion q{};
-    if (!orientation.IsSequence() || orientation.size() != q.size())
-      refuse(constituent, name + " needs the quaternion O: [w, x, y, z]");
-    for (std::size_t k = 0; k < q.size(); ++k) q[k] = number_or_nan(orientation[k].Scalar());
-    const auto turn = by_quaternion(q, crystal_axis);
-    if (!turn) refuse(orientation, "O of " + name + " is zero, NaN or not four numbers");
     const YAML::Node phase = child(constituent, "phase");
     if (!entries_.contains(phase.Scalar())) {
       if (lists_phases_)
@@ -88,10 +80,27 @@ class MaterialFile {
                name + " has the phase " + in_quotes(phase.Scalar()) + ", which the file does not define");
       add_phase(phase, {});
     }
-    return {*turn, entries_.at(phase.Scalar())};
+    return {orientation_of(constituent, name, crystal_axis), entries_.at(phase.Scalar())};
   }
 
  private:
+  Orientation orientation_of(const YAML::Node& constituent, const std::string& name,
+                             const Vector3& crystal_axis) {
+    const YAML::Node orientation = child(constituent, "o");
+    if (orientation.IsNull() && !needs_.orientations()) {
+      has_orientations_ = false;
+      return {};
+    }
+    Quaternion q{};
+    if (!orientation.IsSequence() || orientation.size() != q.size())
+      refuse(constituent,
+             name + " needs the quaternion O: [w, x, y, z]" + (orientation.IsNull() ? draw_them : ""));
+    for (std::size_t k = 0; k < q.size(); ++k) q[k] = number_or_nan(orientation[k].Scalar());
+    const auto turn = by_quaternion(q, crystal_axis);
+    if (!turn) refuse(orientation, "O of " + name + " is zero, NaN or not four numbers");
+    return *turn;
+  }
+
   void add_phase(const YAML::Node& name, const YAML::Node& description) {
     if (std::ssize(phases_) == most_phases) refuse(name, "there are more than 65535 phases");
     entries_.emplace(name.Scalar(), phases_.size());
@@ -103,6 +112,8 @@ class MaterialFile {
   }
 
   Path path_;
+  Needs needs_;
+  bool has_orientations_ = true;
   YAML::Node materials_;
   bool lists_phases_ = false;
   std::vector<FilePhase> phases_;
@@ -112,9 +123,17 @@ class MaterialFile {
 }  // namespace
 
 void apply_damask_materials(const Request& request, Raster& raster) {
-  const Path path = find_material_file(request);
+  const std::optional<Path> found = find_material_file(request);
+  if (!found) {
+    raster.axis_index.assign(raster.grain.size(), raster.add({}, 0));
+    raster.phases.emplace_back();
+    raster.has_orientations = false;
+    raster.facts.convention = "no orientations";
+    return;
+  }
+  const Path& path = *found;
   try {
-    MaterialFile file(path);
+    MaterialFile file(path, request.needs);
     std::vector<std::uint32_t> axis_of(file.size(), absent);  // Materials that no site uses are not read.
     raster.axis_index.resize(raster.grain.size());
     for (std::size_t site = 0; site < raster.grain.size(); ++site) {
@@ -130,10 +149,12 @@ void apply_damask_materials(const Request& request, Raster& raster) {
       raster.axis_index[site] = axis_of[material];
     }
     raster.phases = file.phases();
+    raster.has_orientations = file.has_orientations();
   } catch (const YAML::Exception& error) {
     refuse_line(path, error.mark.line + 1, "not valid YAML: " + printable(error.msg));
   }
-  raster.facts.convention = "quaternions w,x,y,z, from " + printable(path.filename().string());
+  raster.facts.convention = (raster.has_orientations ? "quaternions w,x,y,z, from " : "no orientations in ") +
+                            printable(path.filename().string());
   raster.other_files.push_back(path);
 }
 

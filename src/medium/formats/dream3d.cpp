@@ -1,133 +1,12 @@
-// DREAM.3D .dream3d: HDF5 with containers of groups of arrays. Users name all three, so arrays are found by
-// shape, type and part of their name.
-#include "grainspec/base/memory.hpp"
-#include "grainspec/base/table.hpp"
+// DREAM.3D .dream3d: orientations, grains and phases, of the cells or of the grains.
 #include "grainspec/base/text.hpp"
-#include "medium/formats/hdf5_values.hpp"
-#include "medium/formats/raster.hpp"
-#include "medium/formats/words.hpp"
+#include "medium/formats/dream3d_arrays.hpp"
+#include "medium/formats/hdf5_scan.hpp"
 
 namespace grainspec::formats {
 namespace {
 
-struct Array {
-  std::string path;
-  std::string key;  ///< Its name as column_key gives it.
-  H5T_class_t type;
-  bool of_cells;
-  h5::Shape shape;
-  double tuples;
-  hsize_t components;
-};
-
-struct Container {
-  std::string path;
-  Lattice lattice;
-  std::vector<Array> arrays;
-};
-
-bool is_a(hid_t object, H5I_type_t kind) { return H5Iget_type(object) == kind; }
-
-/// Nothing for a container that holds no image.
-std::optional<Lattice> lattice_of(const Request& request, hid_t container, const std::string& path) {
-  const auto triple = [container](const std::string& name) {
-    const std::string dataset = "_SIMPL_GEOMETRY/" + name;
-    if (!h5::exists(container, dataset)) return attribute_numbers(container, "_" + name);
-    const h5::Shape shape = h5::shape_of(h5::open(container, dataset));
-    const bool is_triple = !shape.empty() && shape[0] * h5::row_size(shape) == 3;
-    return is_triple ? h5::read<double>(container, dataset) : std::vector<double>(1);
-  };
-  const std::vector<double> size = triple("DIMENSIONS"), spacing = triple("SPACING");
-  if (size.empty()) return std::nullopt;
-  if (size.size() != 3 || spacing.size() != 3)
-    request.refuse(printable(path) + " needs three DIMENSIONS and three values of SPACING");
-  Lattice lattice;
-  for (int k = 0; k < 3; ++k) {
-    lattice.size[k] = whole_number(size[k]).value_or(0);
-    lattice.spacing[k] = as_typed(spacing[k]);
-  }
-  return lattice;
-}
-
-void list_arrays(hid_t file, const std::string& group_path, std::vector<Array>& arrays) {
-  constexpr double cell_matrix = 3;
-  const h5::Handle group = h5::open(file, group_path);
-  if (!is_a(group, H5I_GROUP)) return;
-  const bool marked = attribute_numbers(group, "AttributeMatrixType") == std::vector{cell_matrix};
-  for (const std::string& name : h5::children(group)) {
-    const h5::Handle object = h5::open(group, name);
-    if (!is_a(object, H5I_DATASET)) continue;
-    const h5::Shape shape = h5::shape_of(object);
-    if (shape.empty()) continue;
-    const bool has_components = shape.size() == 2 || shape.size() > 3;
-    double tuples = 1;
-    for (std::size_t k = 0; k < shape.size() - has_components; ++k) tuples *= static_cast<double>(shape[k]);
-    arrays.push_back({std::string(group_path).append("/").append(name), column_key(name), class_of(object),
-                      marked || shape.size() > 2, shape, tuples, has_components ? shape.back() : 1});
-  }
-}
-
-/// The arrays of the first of `keys` that is a whole name, or else of all that are part of one.
-std::vector<const Array*> matching(const Container& container, bool of_cells, H5T_class_t type,
-                                   hsize_t components, const std::vector<std::string_view>& keys) {
-  std::vector<const Array*> found;
-  for (const bool whole : {true, false})
-    for (const std::string_view key : keys) {
-      for (const Array& array : container.arrays) {
-        const bool typed = array.type == type || (type == H5T_INTEGER && array.type == H5T_ENUM);
-        if (array.of_cells == of_cells && typed && array.components == components &&
-            (whole ? array.key == key : array.key.find(key) != key.npos))
-          found.push_back(&array);
-      }
-      if (!found.empty()) return found;
-    }
-  return found;
-}
-
-std::vector<const Array*> orientation_arrays(const Container& container, bool of_cells) {
-  const auto angles = matching(container, of_cells, H5T_FLOAT, 3, {"eulerangles", "avgeulerangles", "euler"});
-  return angles.empty() ? matching(container, of_cells, H5T_FLOAT, 4, {"quats", "avgquats", "quat"}) : angles;
-}
-
-/// Those of the cells, else of the grains; none if no name tells.
-std::vector<const Array*> named_orientations(const Container& container) {
-  const auto of_cells = orientation_arrays(container, true);
-  return of_cells.empty() ? orientation_arrays(container, false) : of_cells;
-}
-
-/// The image geometries in the group at `path`, down to `levels` below it.
-void list_images(const Request& request, hid_t file, const std::string& path, int levels,
-                 std::vector<Container>& images) {
-  const h5::Handle group = h5::open(file, path);
-  if (!is_a(group, H5I_GROUP)) return;
-  const auto lattice = lattice_of(request, group, path);
-  if (lattice) images.push_back({path, *lattice, {}});
-  for (const std::string& name : h5::children(group)) {
-    const std::string child = std::string(path).append("/").append(name);
-    if (lattice)
-      list_arrays(file, child, images.back().arrays);
-    else if (levels > 0)
-      list_images(request, file, child, levels - 1, images);
-  }
-}
-
-Container find_container(Request& request, hid_t file) {
-  const bool nests = h5::exists(file, "DataStructure");
-  const std::string top = nests ? "/DataStructure" : "/DataContainers";
-  if (!h5::exists(file, top))
-    request.refuse(
-        "unknown format: this HDF5 file has no /DataContainers or /DataStructure, as DREAM.3D writes, "
-        "and no /axis; export the map as .ang or .ctf");
-  std::vector<Container> images;
-  list_images(request, file, top, nests ? 3 : 1, images);
-  if (images.empty())
-    request.refuse("no container under " + top + " holds a grid; statistics alone are not a map");
-  const auto is_map = [](const Container& image) { return !named_orientations(image).empty(); };
-  const auto found = std::find_if(images.begin(), images.end(), is_map);
-  if (const auto maps = std::count_if(images.begin(), images.end(), is_map); maps > 1)
-    request.warn(std::to_string(maps) + " containers hold a map; using " + printable(found->path));
-  return std::move(found == images.end() ? images.front() : *found);
-}
+using namespace dream3d;
 
 Symmetry symmetry_of(Index structure) {
   using enum Symmetry;
@@ -143,35 +22,31 @@ class Dream3dReader {
 
   Raster read() {
     raster_.lattice = container_.lattice;
-    const Array& orientations = find_orientations();
-    require_room(request_, raster_.lattice, orientations.of_cells ? 80 : 24);
-    const std::vector<double> values = load<double>(orientations);
-    read_grains(orientations);
-    read_phases(orientations);
+    orientations_ = find_orientations();
+    const bool of_cells = orientations_ && orientations_->of_cells;
+    require_room(request_, raster_.lattice, of_cells ? 48 + bytes_an_orientation : 24);
+    raster_.has_orientations = orientations_ != nullptr;
+    if (orientations_) values_ = load<double>(*orientations_);
+    read_grains();
+    PointSorter sorter(request_, raster_, {read_phases()});
     const Array* mask = integers(true, {"mask", "goodvoxels"});
-    const auto is_good = mask ? load<std::int32_t>(*mask) : std::vector<std::int32_t>();
+    if (mask) is_good_ = load<std::int32_t>(*mask);
+    for (const Array* array :
+         matching(container_, true, H5T_FLOAT, 1, {"confidenceindex", "confidence", "ci"}))
+      if (confidence_.empty() && (array->key == "ci" || array->key.find("confidence") != array->key.npos))
+        confidence_ = load<double>(*array);
 
-    raster_.axis_index.assign(raster_.lattice.sites(), non_indexed);
-    std::vector<std::pair<std::uint32_t, Index>> of_grain(orientations.of_cells ? 0 : orientations.tuples);
-    if (orientations.of_cells) raster_.reserve(raster_.lattice.sites());
-    for (Index site = 0; site < raster_.lattice.sites(); ++site) {
-      const Index row = orientations.of_cells ? site : raster_.grain[site];
-      if ((!orientations.of_cells && row == 0) || (mask && is_good[site] == 0)) continue;
-      const Index phase = phase_at(site, row);
-      if (phase == 0) continue;
-      const auto add = [&]() -> std::uint32_t {
-        const auto orientation = orientation_of(orientations, values, row);
-        return orientation ? raster_.add(*orientation, phase - 1) : non_indexed;
-      };
-      if (!orientations.of_cells && of_grain[row].second != phase) of_grain[row] = {add(), phase};
-      raster_.axis_index[site] = orientations.of_cells ? add() : of_grain[row].first;
-    }
+    raster_.axis_index.resize(raster_.lattice.sites());
+    for (Index site = 0; site < raster_.lattice.sites(); ++site)
+      raster_.axis_index[site] = entry_at(site, sorter);
+    sorter.finish();
     const auto version = h5::read_attribute(file_, "FileVersion");
     raster_.facts.format = "DREAM.3D .dream3d" + (version ? " " + printable(to_text(*version)) : "");
     raster_.facts.grid = grid_text(raster_.lattice);
-    raster_.facts.convention =
-        (orientations.components == 3 ? "Bunge angles in radians" : "quaternions x,y,z,w") +
-        (", from " + name_of(orientations));
+    raster_.facts.convention = !orientations_ ? "no orientations"
+                                              : (orientations_->components == 3 ? "Bunge angles in radians"
+                                                                                : "quaternions x,y,z,w") +
+                                                    (", from " + name_of(*orientations_));
     if (mask) raster_.facts.convention += ", masked by " + name_of(*mask);
     return std::move(raster_);
   }
@@ -188,15 +63,23 @@ class Dream3dReader {
     return found.empty() ? nullptr : found.front();
   }
 
-  const Array& find_orientations() {
-    if (const Array* named = first_of(named_orientations(container_))) return *named;
+  /// Nothing if there are none, and none are needed.
+  const Array* find_orientations() {
+    if (const Array* named = first_of(named_orientations(container_))) return named;
     const auto triples = matching(container_, true, H5T_FLOAT, 3, {""});
-    if (triples.size() != 1)
-      request_.refuse(printable(container_.path) +
-                      " holds no orientations: an array needs Euler or Quat in its name");
-    request_.warn(name_of(*triples[0]) +
-                  ", the only array of three reals a cell, is taken for the Euler angles");
-    return *triples[0];
+    if (triples.size() == 1 && !is_something_else(*triples[0])) {
+      request_.warn(name_of(*triples[0]) +
+                    ", the only array of three reals a cell, is taken for the Euler angles");
+      return triples[0];
+    }
+    const bool has_grains = !grain_arrays(container_).empty();
+    const bool has_phases = !matching(container_, true, H5T_INTEGER, 1, {"phases", "phase"}).empty();
+    if (request_.needs.draws_axes ? has_grains : request_.needs.keep_phases && (has_grains || has_phases))
+      return nullptr;
+    request_.refuse(
+        printable(container_.path) + " holds no orientations: an array needs Euler or Quat in its name" +
+        (triples.size() == 1 ? ", and " + name_of(*triples[0]) + " is named as something else" : "") +
+        (has_grains ? draw_them : ""));
   }
 
   const Array* integers(bool of_cells, const std::vector<std::string_view>& keys) {
@@ -214,19 +97,13 @@ class Dream3dReader {
                       to_text(std::vector<Index>(array.shape.begin(), array.shape.end())) +
                       " (z first), which does not fit the grid of " + size_text(container_.lattice) +
                       " sites");
-    // HDF5 would return zeros for values that were never written. Deflate packs 1032 bytes into one at best.
-    const h5::Handle dataset = h5::open(file_, array.path);
-    const double count = array.tuples * static_cast<double>(array.components);
-    if (count > 1100 * static_cast<double>(H5Dget_storage_size(dataset)))
-      request_.refuse(name_of(array) + " claims more values than the file holds");
-    require_memory(count * sizeof(T), request_.path.string() + ": " + name_of(array));
-    return h5::read<T>(file_, array.path);
+    return load_values<T>(request_, file_, array.path);
   }
 
-  void read_grains(const Array& orientations) {
-    const Array* ids = integers(true, {"featureids", "grainids", "featureid", "grainid"});
-    if (!ids && !orientations.of_cells)
-      request_.refuse(name_of(orientations) + " is of grains, but no array of cells is named FeatureIds");
+  void read_grains() {
+    const Array* ids = first_of(grain_arrays(container_));
+    if (!ids && orientations_ && !orientations_->of_cells)
+      request_.refuse(name_of(*orientations_) + " is of grains, but no array of cells is named FeatureIds");
     if (!ids) return;
     raster_.grain = load<std::int32_t>(*ids);
     const auto of_grains = orientation_arrays(container_, false);
@@ -236,23 +113,43 @@ class Dream3dReader {
         refuse_number(*ids, site, "grain", id);
   }
 
-  void read_phases(const Array& orientations) {
+  /// Phases of grains have a row for each grain, and for grain 0.
+  void find_phase_array() {
     phase_array_ = integers(true, {"phases", "phase"});
-    if (!phase_array_ && !orientations.of_cells)
-      for (const Array* array : matching(container_, false, H5T_INTEGER, 1, {"phases"}))
-        if (array->tuples == orientations.tuples) phase_array_ = array;
+    if (phase_array_ || raster_.grain.empty() || (orientations_ && orientations_->of_cells)) return;
+    const double last = *std::max_element(raster_.grain.begin(), raster_.grain.end());
+    for (const Array* array : matching(container_, false, H5T_INTEGER, 1, {"phases"}))
+      if (orientations_ ? array->tuples == orientations_->tuples : array->tuples > last) phase_array_ = array;
+  }
+
+  std::vector<FilePhase> read_phases() {
+    find_phase_array();
     if (phase_array_) phase_numbers_ = load<std::int32_t>(*phase_array_);
     const Array* table = integers(false, {"crystalstructures", "crystalstructure"});
     const auto structures = table ? load<std::int32_t>(*table) : std::vector<std::int32_t>();
     Index count = std::ssize(structures) - 1;
     if (!table) count = phase_array_ ? *std::max_element(phase_numbers_.begin(), phase_numbers_.end()) : 1;
-    if (!phase_array_ && count != 1)
+    if (table && !phase_array_ && count != 1)
       request_.refuse(name_of(*table) + " lists " + std::to_string(count) +
                       " phases, but no array is named Phases");
     const std::vector<std::string> names = phase_names(count + 1);
-    for (Index number = 1; number <= std::min(count, most_phases); ++number)
-      raster_.phases.push_back({number, names.empty() ? "" : names[number],
-                                table ? symmetry_of(structures[number]) : Symmetry::unstated});
+    // Phase 0 is a placeholder, unless it has a structure and some of its sites have an orientation.
+    const bool has_zero = !structures.empty() && symmetry_of(structures[0]) != Symmetry::unstated &&
+                          phase_array_ && phase_array_->of_cells && orients_phase_zero();
+    std::vector<FilePhase> phases;
+    for (Index number = has_zero ? 0 : 1; number <= std::min(count, most_phases - 2); ++number) {
+      phases.push_back({number, names.empty() ? "" : names[number]});
+      if (table)
+        phases.back().set_symmetry(symmetry_of(structures[number]), std::to_string(structures[number]));
+    }
+    return phases;
+  }
+
+  [[nodiscard]] bool orients_phase_zero() const {
+    for (Index site = 0; orientations_ && site < raster_.lattice.sites(); ++site)
+      if (phase_numbers_[site] == 0 && !is_zero(orientations_->of_cells ? site : raster_.grain[site]))
+        return true;
+    return false;
   }
 
   std::vector<std::string> phase_names(Index rows) const {
@@ -263,61 +160,108 @@ class Dream3dReader {
     return names;
   }
 
-  Index phase_at(Index site, Index grain_row) const {
-    if (!phase_array_) return 1;
-    const Index phase = phase_numbers_[phase_array_->of_cells ? site : grain_row];
-    if (phase < 0 || phase > std::ssize(raster_.phases)) refuse_number(*phase_array_, site, "phase", phase);
-    return phase;
-  }
-
   [[noreturn]] void refuse_number(const Array& array, Index site, const std::string& kind,
                                   Index number) const {
     request_.refuse(name_of(array) + " gives " + kind + " " + std::to_string(number) + " at " +
                     site_text(raster_.lattice, site) + ", which the file does not define");
   }
 
-  /// Nothing for a point that was imported as non-indexed.
-  std::optional<Orientation> orientation_of(const Array& array, const std::vector<double>& values,
-                                            Index row) const {
-    const auto refuse = [&](const std::string& cause) {
-      const std::string place =
-          array.of_cells ? site_text(raster_.lattice, row) : "grain " + std::to_string(row);
-      request_.refuse(name_of(array) + " at " + place + " " + cause);
-    };
-    const double* a = &values[row * array.components];
-    if (array.components == 4) {  // Stored x, y, z, w, and of the inverse rotation.
-      const auto axis = by_quaternion({a[3], -a[0], -a[1], -a[2]}, request_.options.crystal_axis);
-      if (!axis) refuse("is zero, NaN or infinite");
-      return axis;
-    }
-    const Vector3 angles{a[0], a[1], a[2]};
-    if (!std::isfinite(a[0] + a[1] + a[2])) refuse("is NaN or infinite");
-    if (marks_non_indexed(angles)) return std::nullopt;
-    if (!may_be_radians(angles))
-      refuse("looks like degrees (" +
-             to_text(std::vector<double>{as_typed(a[0]), as_typed(a[1]), as_typed(a[2])}) +
-             "), but this format has radians; convert the angles in DREAM.3D");
-    return by_bunge(angles, request_.options.crystal_axis);
+  [[nodiscard]] std::span<const double> values_of(Index row) const {
+    if (!orientations_) return {};
+    return {&values_[row * orientations_->components], orientations_->components};
   }
+
+  /// Zero angles, or a quaternion with no vector part.
+  [[nodiscard]] bool is_zero(Index row) const {
+    const auto a = values_of(row);
+    return a.empty() || (a[0] == 0 && a[1] == 0 && a[2] == 0);
+  }
+
+  /// A grain's sites share an entry for as long as they have the same values.
+  std::uint32_t entry_at(Index site, PointSorter& sorter) {
+    const bool of_cells = orientations_ && orientations_->of_cells;
+    const Index grain = raster_.grain.empty() ? 1 : raster_.grain[site];
+    const Index row = of_cells ? site : grain;
+    const Index phase = !phase_array_ ? 1 : phase_numbers_[phase_array_->of_cells ? site : grain];
+    const double confidence = confidence_.empty() ? 1 : confidence_[site];
+    if (sorter.rejects(phase) || confidence < 0 || (!is_good_.empty() && is_good_[site] == 0))
+      return non_indexed;
+    if (!of_cells && grain == 0) return non_indexed;
+    if (!sorter.knows(phase)) refuse_number(*phase_array_, site, "phase", phase);
+    const unsigned marks =
+        (grain == 0 ? Placeholders::grain_zero : 0U) | (confidence == 0 ? Placeholders::no_confidence : 0U);
+    Recent& recent = recent_[static_cast<std::size_t>(grain) % recent_.size()];
+    const auto values = values_of(row);
+    // Each cell with zero angles counts by itself among the placeholders.
+    if (recent.phase == phase && recent.marks == marks && !(of_cells && is_zero(row)) &&
+        std::equal(values.begin(), values.end(), values_of(recent.row).begin())) {
+      if (of_cells && phase != 0 && !is_hole(recent.entry)) sorter.repeat(marks);
+      return recent.entry;
+    }
+    const auto orientation = orientation_of(row, marks != 0 || sorter.may_be_unindexed(phase));
+    recent = {
+        row, phase, marks,
+        orientation ? sorter.add(*orientation, orientations_ && is_zero(row), phase, marks) : non_indexed};
+    return recent.entry;
+  }
+
+  /// Nothing for a point that was not indexed. One that `has_failed` may hold any values.
+  [[nodiscard]] std::optional<Orientation> orientation_of(Index row, bool has_failed) const {
+    if (!orientations_) return Orientation{};
+    const auto a = values_of(row);
+    const Vector3 angles{a[0], a[1], a[2]};
+    const Vector3& crystal_axis = request_.options.crystal_axis;
+    if (are_nan(angles)) return std::nullopt;
+    if (a.size() == 3 && may_be_radians(angles))
+      return by_bunge(angles, crystal_axis, raster_.keeps_orientations);
+    std::string fault;
+    if (a.size() == 4) {  // Stored x, y, z, w, and of the inverse rotation.
+      if (const auto turn = by_quaternion({a[3], -a[0], -a[1], -a[2]}, crystal_axis)) return turn;
+      fault = "is zero, NaN or infinite";
+    } else if (marks_non_indexed(angles)) {
+      return std::nullopt;
+    } else if (!std::isfinite(a[0] + a[1] + a[2])) {
+      fault = "is NaN or infinite";
+    } else {
+      fault = "looks like degrees (" + to_text(std::vector{as_typed(a[0]), as_typed(a[1]), as_typed(a[2])}) +
+              "), but this format has radians; convert the angles in DREAM.3D";
+    }
+    if (has_failed) return std::nullopt;
+    request_.refuse(
+        name_of(*orientations_) + " at " +
+        (orientations_->of_cells ? site_text(raster_.lattice, row) : "grain " + std::to_string(row)) + " " +
+        fault);
+  }
+
+  /// The last site of some grain.
+  struct Recent {
+    Index row = 0;
+    Index phase = -1;
+    unsigned marks = 0;
+    std::uint32_t entry = non_indexed;
+  };
 
   Request& request_;
   h5::Handle file_;
   Container container_;
+  const Array* orientations_ = nullptr;
   const Array* phase_array_ = nullptr;
-  std::vector<std::int32_t> phase_numbers_;
+  std::vector<double> values_, confidence_;
+  std::vector<std::int32_t> phase_numbers_, is_good_;
+  std::vector<Recent> recent_ = std::vector<Recent>(std::size_t{1} << 16);
   Raster raster_;
 };
 
-Raster read(Request& request) {
-  try {
-    return Dream3dReader(request).read();
-  } catch (const Failure& failure) {  // HDF5 found the file damaged.
-    request.refuse(failure.what());
-  }
+bool recognises(const Path& path, std::string_view) {
+  const h5::Handle file = h5::open_file(path);
+  return H5Aexists(file, "FileVersion") > 0 || h5::exists(file, "DataContainers") ||
+         h5::exists(file, "DataStructure");
 }
 
 }  // namespace
 
-const Format dream3d_format{[](const Path& path, std::string_view) { return h5::is_hdf5(path); }, read};
+extern const Format dream3d_format{.recognises = recognises,
+                                   .read = [](Request& request) { return Dream3dReader(request).read(); },
+                                   .is_hdf5 = true};
 
 }  // namespace grainspec::formats

@@ -9,7 +9,7 @@ namespace {
 
 std::uint32_t add_entry(Map& map, const Orientation& orientation, std::int32_t phase) {
   map.axes.push_back(orientation.axis);
-  map.orientations.push_back(orientation.turn);
+  if (!map.orientations.empty()) map.orientations.push_back(orientation.turn);
   map.phase_of_axis.push_back(phase);
   return static_cast<std::uint32_t>(map.axes.size() - 1);
 }
@@ -25,7 +25,7 @@ Map map_with_holes(Raster& raster) {
           std::move(raster.orientations)};
   for (const FilePhase& phase : raster.phases)
     map.phases.push_back({static_cast<std::int32_t>(phase.number), phase.name, true, raster.has_orientations,
-                          raster.has_orientations});
+                          !map.orientations.empty()});
   map.phase_of_axis.reserve(map.axes.capacity());
   for (const PhaseEntry entry : raster.phase_of_axis)
     map.phase_of_axis.push_back(entry < map.phases.size() ? map.phases[entry].number : 0);
@@ -73,7 +73,13 @@ Map without_holes(Request& request, Raster raster) {
   if (facts.filled() == 0) return map;
   if (void_entry) facts.voids = 0;
   if (unindexed_entry) facts.non_indexed = facts.absent = 0;
-  require_few_holes(request.path, facts, map.lattice.sites(), request.options.max_fill);
+  // Where the file says what the sites are made of, the default limit only warns.
+  const double limit = request.options.max_fill;
+  if (!request.needs.keep_phases || !raster.grains_cover_holes || limit != MapOptions{}.max_fill)
+    require_few_holes(request.path, facts, map.lattice.sites(), limit);
+  else if (static_cast<double>(facts.filled()) > limit * static_cast<double>(map.lattice.sites()))
+    request.warn(std::to_string(facts.filled()) + " of " + std::to_string(map.lattice.sites()) +
+                 " sites lie in a grain but have no orientation, and take the nearest one");
   if (facts.voids > 0)
     request.warn(std::to_string(facts.voids) + " of " + std::to_string(map.lattice.sites()) +
                  " sites are void, but take the axis of the nearest grain and conduct; " +
@@ -94,7 +100,9 @@ Map without_holes(Request& request, Raster raster) {
     if (!map.grain.empty()) map.grain[site] = map.grain[nearest[site]];
     if (!is_void) continue;
     const auto [twin, is_new] = void_twins.try_emplace(entry);
-    if (is_new) twin->second = add_entry(map, {map.axes[entry], map.orientations[entry]}, void_phase);
+    if (is_new)
+      twin->second = add_entry(
+          map, {map.axes[entry], map.orientations.empty() ? no_turn : map.orientations[entry]}, void_phase);
     entry = twin->second;
   }
   return map;

@@ -7,13 +7,7 @@
 namespace grainspec::formats {
 namespace {
 
-std::string name_of(Symmetry symmetry) {
-  constexpr std::array names{"symmetry not stated", "triclinic", "monoclinic", "orthorhombic",
-                             "tetragonal",          "trigonal",  "hexagonal",  "cubic"};
-  return names[static_cast<int>(symmetry)];
-}
-
-std::string name_of(const FilePhase& phase) {
+std::string label_of(const FilePhase& phase) {
   const std::string number = std::to_string(phase.number);
   return phase.name.empty() || phase.name == number ? number : number + " " + phase.name;
 }
@@ -24,7 +18,7 @@ std::string phases_text(const std::vector<FilePhase>& phases, const std::vector<
   std::vector<std::string> parts;
   for (std::size_t entry = 0; entry < phases.size() && parts.size() <= most_listed; ++entry)
     if (sites[entry] > 0)
-      parts.push_back(name_of(phases[entry]) + " (" + name_of(phases[entry].symmetry) + ", " +
+      parts.push_back(label_of(phases[entry]) + " (" + name_of(phases[entry].symmetry) + ", " +
                       std::to_string(sites[entry]) + (sites[entry] == 1 ? " site)" : " sites)"));
   if (parts.size() > most_listed) parts.back() = "...";
   return join(parts, ", ");
@@ -64,7 +58,7 @@ std::optional<std::size_t> chosen_phase(Request& request, const Raster& raster,
 void warn_of_phase(Request& request, const FilePhase& phase) {
   const Symmetry symmetry = phase.symmetry;
   const Vector3& axis = request.options.crystal_axis;
-  const std::string statement = "phase " + name_of(phase) + " is " + name_of(symmetry);
+  const std::string statement = "phase " + label_of(phase) + " is " + name_of(symmetry);
   if (symmetry == Symmetry::hexagonal || symmetry == Symmetry::trigonal || symmetry == Symmetry::tetragonal) {
     if (axis[0] != 0 || axis[1] != 0)
       request.warn(statement + ", so its unique axis is c, not `crystal-axis`");
@@ -89,7 +83,7 @@ void choose_phase(Request& request, Raster& raster) {
       if (const FilePhase& phase = raster.phases[entry];
           sites[entry] > 0 &&
           (phase.symmetry == Symmetry::monoclinic || phase.symmetry == Symmetry::triclinic))
-        raster.facts.convention += "; the x, y, z of phase " + name_of(phase) + " as the file has them";
+        raster.facts.convention += "; the x, y, z of phase " + label_of(phase) + " as the file has them";
     return;
   }
   const auto chosen = chosen_phase(request, raster, sites);
@@ -97,7 +91,7 @@ void choose_phase(Request& request, Raster& raster) {
     if (raster.has_orientations && sites[entry] > 0 && chosen.value_or(entry) == entry)
       warn_of_phase(request, raster.phases[entry]);
   if (has_several(sites) && !request.options.phase.empty())
-    raster.facts.phases += "; using " + (chosen ? name_of(raster.phases[*chosen]) : "all as one material");
+    raster.facts.phases += "; using " + (chosen ? label_of(raster.phases[*chosen]) : "all as one material");
   if (chosen)
     for (std::uint32_t& axis : raster.axis_index)
       if (!is_hole(axis) && raster.phase_of_axis[axis] != *chosen) axis = non_indexed;

@@ -2,8 +2,16 @@
 
 #include "grainspec/base/memory.hpp"
 #include "grainspec/base/numbers.hpp"
+#include "grainspec/base/text.hpp"
 
 namespace grainspec::formats {
+
+void FilePhase::set_symmetry(Symmetry found, std::string_view written) {
+  symmetry = found;
+  if (found == Symmetry::unstated && !trim(written).empty())
+    warning = "the symmetry " + in_quotes(trim(written)) + " of phase " + std::to_string(number) +
+              " is unknown; check that the phase is uniaxial";
+}
 
 void require_room(const Request& request, const Lattice& lattice, double bytes_a_site) {
   try {

@@ -4,6 +4,7 @@
 
 #include "grainspec/medium/formats/map.hpp"
 #include "medium/formats/rotation.hpp"
+#include "medium/formats/symmetry.hpp"
 
 /// The interface between read_map and the reader of each format.
 namespace grainspec::formats {
@@ -12,7 +13,10 @@ namespace grainspec::formats {
 struct Needs {
   bool keep_phases = false;
   bool keep_unindexed = false;
-  bool axes = true;  ///< If not, grains or phases with no orientations will do.
+  bool draws_axes = false;  ///< A law replaces them.
+
+  /// If not, grains or phases with no orientations will do.
+  [[nodiscard]] bool orientations() const { return !keep_phases && !draws_axes; }
 };
 
 [[nodiscard]] Map read_map_for(const Needs& needs, const Path& path, const MapOptions& options,
@@ -32,13 +36,14 @@ struct Request {
   [[noreturn]] void refuse(const std::string& cause) const { throw InputError(path.string() + ": " + cause); }
 };
 
-enum class Symmetry { unstated, triclinic, monoclinic, orthorhombic, tetragonal, trigonal, hexagonal, cubic };
-
 struct FilePhase {
   Index number = 1;
   std::string name{};
   Symmetry symmetry = Symmetry::unstated;
   std::string warning{};  ///< Given if the phase is used.
+
+  /// @param written What the file gives for it, which draws a warning if it is unknown.
+  void set_symmetry(Symmetry found, std::string_view written);
 };
 
 using PhaseEntry = std::uint16_t;
@@ -59,19 +64,22 @@ struct Raster {
   std::vector<FilePhase> phases;
   /// The file does not say that `phases` are different materials, so by default they are one.
   bool phases_are_groups = false;
-  bool has_orientations = true;  ///< If not, `axes` and `orientations` hold stand-ins.
-  MapFacts facts;                ///< The format, the grid and the file's own convention.
+  bool keeps_orientations = true;  ///< If not, `orientations` stays empty.
+  bool has_orientations = true;    ///< If not, `axes` and `orientations` hold stand-ins.
+  bool grains_cover_holes =
+      false;       ///< A non-indexed site lacks only its orientation: it lies in a known grain.
+  MapFacts facts;  ///< The format, the grid and the file's own convention.
   std::vector<Path> other_files;
 
   void reserve(std::size_t entries) {
     axes.reserve(entries);
-    orientations.reserve(entries);
+    if (keeps_orientations) orientations.reserve(entries);
     phase_of_axis.reserve(entries);
   }
   /// Returns the new entry.
   std::uint32_t add(const Orientation& orientation, PhaseEntry phase) {
     axes.push_back(orientation.axis);
-    orientations.push_back(orientation.turn);
+    if (keeps_orientations) orientations.push_back(orientation.turn);
     phase_of_axis.push_back(phase);
     return static_cast<std::uint32_t>(axes.size() - 1);
   }
@@ -84,16 +92,22 @@ struct Format {
   /// @param start The top of the file, decoded and in lower case.
   bool (*recognises)(const Path& path, std::string_view start);
   Raster (*read)(Request& request);
+  bool is_scan = false;  ///< It heeds Request::ignores_positions.
+  bool is_hdf5 = false;  ///< Then `start` is empty.
 };
 
-extern const Format ang_format, ctf_format, dream3d_format, tesr_format, vti_format;
+/// Nothing if the file is of none of them.
+[[nodiscard]] const Format* format_of(const Path& path);
 
-/// The indexed points of the chosen phase in an .ang or .ctf scan, wherever they lie, as `axis_index`.
+/// The indexed points of the chosen phase in an EBSD scan, wherever they lie, as `axis_index`.
 /// Nothing for any other file.
 [[nodiscard]] std::optional<Map> read_scan_points(Request& request);
 
 /// Refuses a lattice that is invalid, or too large to number or to hold. Call it before allocating.
 void require_room(const Request& request, const Lattice& lattice, double bytes_a_site);
+
+/// Ends the refusal of a file that has grains but no orientations.
+inline constexpr const char* draw_them = "; or give `orientations` a law to draw them from";
 
 /// "201x101x1 sites, spacing 0.35,0.35,0.35"
 [[nodiscard]] std::string grid_text(const Lattice& lattice);

@@ -67,18 +67,25 @@ struct Orientation {
 };
 
 /// Rz(phi1) Rx(Phi) Rz(phi2), in radians. It takes c to (sin phi1 sin Phi, -cos phi1 sin Phi, cos Phi).
-[[nodiscard]] inline Orientation by_bunge(const Vector3& angles, Vector3 v) {
-  // Returns a multiple of the cosine and sine of half the angle.
-  const auto turn = [](double angle, double& first, double& second) {
+/// Unless `is_whole`, only the axis is found.
+[[nodiscard]] inline Orientation by_bunge(const Vector3& angles, Vector3 v, bool is_whole = true) {
+  using Angle = std::array<double, 2>;  // Its cosine and sine.
+  const auto turn = [](double angle, double& a, double& b) {
     const double sine = std::sin(angle), cosine = std::cos(angle);
-    const double turned = cosine * first - sine * second;
-    second = sine * first + cosine * second;
-    first = turned;
-    return cosine >= 0 ? std::array{1 + cosine, sine} : std::array{sine, 1 - cosine};
+    const double turned = cosine * a - sine * b;
+    b = sine * a + cosine * b;
+    a = turned;
+    return Angle{cosine, sine};
   };
-  const auto [c2, s2] = turn(angles[2], v[0], v[1]);
-  const auto [c, s] = turn(angles[1], v[1], v[2]);
-  const auto [c1, s1] = turn(angles[0], v[0], v[1]);
+  const Angle last = is_whole || v[0] != 0 || v[1] != 0 ? turn(angles[2], v[0], v[1]) : Angle{1, 0};
+  const Angle tilt = turn(angles[1], v[1], v[2]);
+  const Angle first = turn(angles[0], v[0], v[1]);
+  if (!is_whole) return {v};
+  // Up to a factor, in whichever form does not cancel.
+  const auto half = [](const Angle& a) { return a[0] >= 0 ? Angle{1 + a[0], a[1]} : Angle{a[1], 1 - a[0]}; };
+  const auto [c1, s1] = half(first);
+  const auto [c, s] = half(tilt);
+  const auto [c2, s2] = half(last);
   Quaternion q{c * (c1 * c2 - s1 * s2), s * (c1 * c2 + s1 * s2), s * (s1 * c2 - c1 * s2),
                c * (s1 * c2 + c1 * s2)};
   const double factor =

@@ -1,6 +1,7 @@
 // Neper .tesr: sections that start with asterisks, holding words or binary blocks.
+#include "grainspec/base/memory.hpp"
+#include "medium/formats/placeholders.hpp"
 #include "medium/formats/raster.hpp"
-#include "medium/formats/rotation.hpp"
 #include "medium/formats/tesr_stream.hpp"
 
 namespace grainspec::formats {
@@ -79,21 +80,6 @@ std::optional<Orientation> orientation_from(const Descriptor& descriptor, const 
   return from_quaternion(std::cos(a[3] * degree / 2), scaled(*pivot, std::sin(a[3] * degree / 2)));
 }
 
-Symmetry symmetry_of(const std::string& name) {
-  using enum Symmetry;
-  constexpr std::array<std::pair<Symmetry, std::string_view>, 7> names{
-      {{triclinic, " triclinic 1 -1 "},
-       {monoclinic, " monoclinic 2 2/m "},
-       {orthorhombic, " orthorhombic 222 mmm "},
-       {tetragonal, " tetragonal 4 422 4/m 4/mmm "},
-       {trigonal, " trigonal 3 32 -3 -3m "},
-       {hexagonal, " hexagonal 6 622 6/m 6/mmm "},
-       {cubic, " cubic 23 432 m-3 m-3m m3 m3m "}}};
-  for (const auto& [symmetry, list] : names)
-    if (list.find(' ' + name + ' ') != list.npos) return symmetry;
-  return unstated;
-}
-
 class TesrReader {
  public:
   explicit TesrReader(Request& request) : request_(request), in_(request.path) {}
@@ -117,6 +103,7 @@ class TesrReader {
     /// Zero where the values are no rotation, which matters only if they are used.
     std::vector<Vector3> axes;
     std::vector<Quaternion> turns;
+    std::vector<bool> is_nan;  ///< Every value is NaN, which marks a voxel as not indexed.
     std::string convention;
     RadiansWatch watch;
   };
@@ -150,7 +137,7 @@ class TesrReader {
     } else if (name == "*group") {
       groups_ = in_.integers("*group", cell_count(name), most_phases - 1);
     } else if (name == "*crysym") {
-      symmetry_ = symmetry_of(in_.word("the crystal symmetry"));
+      symmetry_ = in_.word("the crystal symmetry");
     } else if (name == "*ori") {
       of_cells_ = read_orientations(name, cell_count(name));
     } else if (name == "**data") {
@@ -212,8 +199,11 @@ class TesrReader {
       result.turns.reserve(count);
       for (Index entry = 0; entry < count; ++entry) {
         Values values{};
-        for (int k = 0; k < descriptor.values; ++k) values[k] = in.block_value();
-        if (is_euler(descriptor.kind)) result.watch.see({values[0], values[1], values[2]});
+        for (int k = 0; k < descriptor.values; ++k) values[k] = in.block_value(section != "*ori");
+        result.is_nan.push_back(std::all_of(values.begin(), values.begin() + descriptor.values,
+                                            [](double value) { return std::isnan(value); }));
+        if (is_euler(descriptor.kind) && !result.is_nan.back())
+          result.watch.see({values[0], values[1], values[2]});
         const Orientation orientation =
             orientation_from(descriptor, values, request_.options.crystal_axis).value_or(Orientation{{}});
         result.axes.push_back(orientation.axis);
@@ -227,8 +217,10 @@ class TesrReader {
 
   void set_phases(bool per_voxel) {
     const Index largest = groups_.empty() ? 0 : *std::max_element(groups_.begin(), groups_.end());
-    for (Index number = 0; number <= largest; ++number)
-      raster_.phases.push_back({groups_.empty() ? 1 : number, "", symmetry_});
+    for (Index number = 0; number <= largest; ++number) {
+      raster_.phases.push_back({groups_.empty() ? 1 : number});
+      raster_.phases.back().set_symmetry(symmetry_named(symmetry_), symmetry_);
+    }
     raster_.phases_are_groups = true;
     raster_.phase_of_axis.resize(raster_.axes.size());
     if (groups_.empty()) return;
@@ -237,32 +229,48 @@ class TesrReader {
       if (raster_.grain[site] > 0) raster_.phase_of_axis[site] = groups_[raster_.grain[site] - 1];
   }
 
+  void stand_in_for_cells(Index cells) {
+    require_memory(bytes_an_orientation * static_cast<double>(cells),
+                   "the cells of " + request_.path.string());
+    of_cells_.axes.assign(cells, c_axis);
+    of_cells_.turns.assign(cells, no_turn);
+    of_cells_.convention = "no orientations";
+  }
+
   Raster assemble() {
     const bool per_voxel = !of_voxels_.axes.empty();
-    if (!per_voxel && (of_cells_.axes.empty() || raster_.grain.empty()))
-      request_.refuse("the raster has no orientations: it needs **oridata, or *ori and **data");
+    raster_.has_orientations = per_voxel || !of_cells_.axes.empty();
+    if (!per_voxel && (raster_.grain.empty() || (!raster_.has_orientations && request_.needs.orientations())))
+      request_.refuse(std::string("the raster has no orientations: it needs **oridata, or *ori and **data") +
+                      (raster_.grain.empty() ? "" : draw_them));
     const Index largest =
         raster_.grain.empty() ? 0 : *std::max_element(raster_.grain.begin(), raster_.grain.end());
     if (largest > cells_.value_or(largest))
       request_.refuse("**data holds cell " + std::to_string(largest) + ", which **cell does not define");
     require_room(request_, raster_.lattice, 12);
+    if (!raster_.has_orientations) stand_in_for_cells(groups_.empty() ? largest : std::ssize(groups_));
     Orientations& used = per_voxel ? of_voxels_ : of_cells_;
     if (used.watch.suspects()) request_.warn(RadiansWatch::warning);
     raster_.axes = std::move(used.axes);
     raster_.orientations = std::move(used.turns);
     set_phases(per_voxel);
     raster_.axis_index.resize(raster_.lattice.sites());
+    Placeholders zeros;
     for (Index site = 0; site < raster_.lattice.sites(); ++site) {
       const std::int32_t cell = raster_.grain.empty() ? 1 : raster_.grain[site];
       std::uint32_t& axis = raster_.axis_index[site] = per_voxel ? site : cell - 1;
-      if (!defined_.empty() && defined_[site] == 0) axis = non_indexed;
+      if ((!defined_.empty() && defined_[site] == 0) || (per_voxel && used.is_nan[site])) axis = non_indexed;
       if (cell == 0) axis = void_site;
       if (!is_hole(axis) && raster_.axes[axis] == Vector3{})
         request_.refuse((per_voxel ? "**oridata at " + site_text(raster_.lattice, site)
                                    : "*ori of cell " + std::to_string(cell)) +
                         " is not a rotation: it is zero, NaN or not orthogonal");
+      if (per_voxel && defined_.empty() && !is_hole(axis))
+        zeros.see(site, raster_.orientations[axis] == no_turn, 0);
       if (cell > 0 && !ids_.empty() && !raster_.grain.empty()) raster_.grain[site] = ids_[cell - 1];
     }
+    if (const auto warning = zeros.verdict().warning) request_.warn(*warning);
+    raster_.grains_cover_holes = !raster_.grain.empty();
     raster_.facts.format = "Neper .tesr " + version_;
     raster_.facts.grid = grid_text(raster_.lattice);
     raster_.facts.convention = used.convention;
@@ -275,7 +283,7 @@ class TesrReader {
   std::optional<TesrEncoding> file_encoding_;  ///< Format 2.0 gives one for all sections.
   std::optional<Index> cells_;
   std::vector<std::int32_t> ids_, groups_, defined_;
-  Symmetry symmetry_ = Symmetry::unstated;
+  std::string symmetry_;
   Orientations of_cells_, of_voxels_;
   Raster raster_;
 };
@@ -284,6 +292,6 @@ bool recognises(const Path&, std::string_view start) { return take_word(start) =
 
 }  // namespace
 
-const Format tesr_format{recognises, [](Request& request) { return TesrReader(request).read(); }};
+extern const Format tesr_format{recognises, [](Request& request) { return TesrReader(request).read(); }};
 
 }  // namespace grainspec::formats

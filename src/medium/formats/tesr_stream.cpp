@@ -112,7 +112,7 @@ void TesrStream::start_block(const std::string& section, Index count, TesrEncodi
   require_memory(static_cast<double>(count) * bytes_a_value, path_.string() + ": " + section);
 }
 
-double TesrStream::block_value() {
+double TesrStream::block_value(bool may_be_nan) {
   ++taken_;
   if (encoding_.width > 0) {
     const std::uint64_t bits = unsigned_from(rest_.substr(0, encoding_.width), encoding_.big_endian);
@@ -121,7 +121,7 @@ double TesrStream::block_value() {
   }
   const std::string_view text = take_word(rest_);
   const double value = number_or_nan(text);
-  if (!std::isnan(value)) return value;
+  if (!std::isnan(value) || (may_be_nan && is_nan_word(text))) return value;
   if (text.empty() || text.starts_with('*')) refuse_short_block("it has " + std::to_string(taken_ - 1));
   refuse(section_ + " holds " + in_quotes(text) + ", which is not a finite number");
 }

@@ -40,7 +40,7 @@ class TesrStream {
 
   /// Refuses a count that the rest of the file or the memory cannot hold.
   void start_block(const std::string& section, Index count, TesrEncoding encoding, double bytes_a_value);
-  double block_value();
+  double block_value(bool may_be_nan = false);
   void end_block();
   /// A whole block of numbers from 0 to `highest`.
   std::vector<std::int32_t> integers(const std::string& section, Index count, Index highest,

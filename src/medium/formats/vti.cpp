@@ -240,6 +240,6 @@ bool recognises(const Path&, std::string_view start) {
 
 }  // namespace
 
-const Format vti_format{recognises, [](Request& request) { return VtiReader(request).read(); }};
+extern const Format vti_format{recognises, [](Request& request) { return VtiReader(request).read(); }};
 
 }  // namespace grainspec::formats

@@ -62,6 +62,18 @@ inline void split_words(std::string_view text, std::vector<std::string_view>& wo
   for (std::string_view word = take_word(text); !word.empty(); word = take_word(text)) words.push_back(word);
 }
 
+/// With an exponent, or many digits. `mark` is where a decimal comma would stand.
+[[nodiscard, gnu::noinline]] inline double rare_number_or_nan(std::string_view word, std::size_t mark) {
+  std::array<char, 64> copy{};
+  if (mark < word.size() && word[mark] == ',' && word.size() <= copy.size()) {
+    word.copy(copy.data(), word.size());
+    copy[mark] = '.';
+    word = {copy.data(), word.size()};
+  }
+  const std::optional<double> value = parse_real(word);
+  return value && std::isfinite(*value) ? *value : std::nan("");
+}
+
 /// A finite number with a decimal point or comma; NaN for any other word.
 [[nodiscard]] inline double number_or_nan(std::string_view word) {
   // Up to 15 digits and their power of ten are exact doubles, so one division rounds as from_chars would.
@@ -84,14 +96,14 @@ inline void split_words(std::string_view text, std::vector<std::string_view>& wo
     const double value = static_cast<double>(static_cast<Index>(mantissa)) / tens[decimals];
     return negative ? -value : value;
   }
-  std::array<char, 64> copy{};
-  if (mark < word.size() && word[mark] == ',' && word.size() <= copy.size()) {
-    word.copy(copy.data(), word.size());
-    copy[mark] = '.';
-    word = {copy.data(), word.size()};
-  }
-  const std::optional<double> value = parse_real(word);
-  return value && std::isfinite(*value) ? *value : std::nan("");
+  return rare_number_or_nan(word, mark);
+}
+
+/// "nan", "NaN", "-nan(ind)" and the like.
+[[nodiscard]] inline bool is_nan_word(std::string_view word) {
+  if (word.starts_with('-') || word.starts_with('+')) word.remove_prefix(1);
+  const auto is = [word](std::size_t k, char letter) { return (word[k] | 0x20) == letter; };
+  return word.size() >= 3 && is(0, 'n') && is(1, 'a') && is(2, 'n') && (word.size() == 3 || word[3] == '(');
 }
 
 /// A whole number, also if it is written 2.0 or 2e0.
@@ -101,6 +113,7 @@ inline void split_words(std::string_view text, std::vector<std::string_view>& wo
   return static_cast<Index>(value);
 }
 [[nodiscard]] inline std::optional<Index> whole_number(std::string_view word) {
+  if (word.size() == 1 && word[0] >= '0' && word[0] <= '9') return word[0] - '0';
   return whole_number(number_or_nan(word));
 }
 

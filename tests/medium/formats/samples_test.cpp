@@ -74,6 +74,10 @@ const std::vector<Sample> samples{
    {0.54251, 0.07123, 0.38625, 0.18754, 0.28231, 0.11113}},
   {"ctf/staggered.ctf", {30, 30, 1}, 1.0, 0.866, 0,
    {0.24840, 0.62114, 0.13046, -0.32454, 0.17736, -0.21842}},
+  {"h5/al_oxford.h5oina", {200, 200, 1}, 0.7, 0.7, 3973,
+   {0.07769, 0.14538, 0.77693, -0.02105, 0.07941, -0.03400}},
+  {"h5/ni_edax.h5", {186, 151, 1}, 1.5, 1.5, 0,
+   {0.29403, 0.43394, 0.27203, -0.01787, 0.01870, 0.01631}},
   {"dream3d/cubic_hex_v7.dream3d", {13, 8, 10}, 0.8, 0.8, 0,
    {0.34613, 0.42471, 0.22916, -0.00055, 0.19624, -0.05938}},
   {"dream3d/cubic_hex_v8.dream3d", {13, 8, 10}, 0.8, 0.8, 0,
@@ -146,7 +150,8 @@ TEST_F(Samples, EachOfTheOthersIsRefusedWithItsFault) {
 
 TEST_F(Samples, AScanAsATableHasTheMeanOrientationOfItsMap) {
   for (const Sample& sample : samples) {
-    if (!sample.name.starts_with("ang") && !sample.name.starts_with("ctf")) continue;
+    if (!sample.name.starts_with("ang") && !sample.name.starts_with("ctf") && !sample.name.starts_with("h5"))
+      continue;
     EXPECT_THAT(weighted_mean(read_orientation_table(folder / sample.name)),
                 Pointwise(DoubleNear(1e-5), sample.mean))
         << sample.name;

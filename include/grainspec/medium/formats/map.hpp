@@ -45,6 +45,8 @@ struct MapOptions {
   Crop crop;
   /// For a .vti. If empty, NAME.material.yaml or material.yaml beside it.
   Path material_file;
+  /// Fills Map::orientations, at 32 bytes an entry. It is no option: a MediumSource sets it as it needs.
+  bool with_orientations = false;
 };
 
 /// What was read, for the summary and the result file. The counts are of the lattice's sites, after the crop.
@@ -76,7 +78,7 @@ struct Map {
   /// Every file that was read, the map first. A checksum of the input must cover them all.
   std::vector<Path> files;
 
-  std::vector<Quaternion> orientations{};     ///< For each of `axes`, the whole orientation.
+  std::vector<Quaternion> orientations{};     ///< For each of `axes`, if they were asked for.
   std::vector<std::int32_t> phase_of_axis{};  ///< For each of `axes`. A void that was filled has void_phase.
   std::vector<Phase> phases{};                ///< By ascending number.
 };

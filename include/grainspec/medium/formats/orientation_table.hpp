@@ -31,7 +31,7 @@ struct OrientationTableOptions {
   std::string phase{};
 };
 
-/// Reads a table, or the indexed points of an .ang or .ctf scan.
+/// Reads a table, a VPSC texture, or the indexed points of an EBSD scan.
 /// @param notify Told what was inferred from the values. May be empty.
 /// @throws InputError that names the file, the line and the cause.
 [[nodiscard]] OrientationTable read_orientation_table(const Path& path,
