@@ -25,6 +25,8 @@ if [[ -z ${SLURM_MPI_TYPE:-} && $(scontrol show config 2>/dev/null) =~ MpiDefaul
   [[ $(srun --mpi=list 2>&1) != *"$plugin"* ]] || srun+=(--mpi="$plugin")
 fi
 
+verb=run
+
 # Usage: part_file OUTPUT INDEX. Names the result of one task of a job array.
 part_file() { printf '%s.part-%s.h5\n' "${1%.h5}" "$2"; }
 
@@ -38,13 +40,13 @@ requeue() {
   scontrol requeue "$job" || fail "Slurm refused; the work is saved, and the same sbatch command goes on"
 }
 
-# `grainspec run` with these options on all tasks, from its checkpoint if it has one. Slurm's warning of the
-# time limit is passed on to the ranks, which save and stop; the job then requeues itself.
+# `grainspec run`, or the command in `verb`, with these options on all tasks, from its checkpoint if it has one.
+# Slurm's warning of the time limit is passed on to the ranks, which save and stop; the job then requeues itself.
 run_until_done() {
   local stopped=75 killed_by_warning=$((128 + $(kill -l USR1))) step status warned=0 waiting=1
   say "start $((${SLURM_RESTART_COUNT:-0} + 1)), on $tasks ranks"
   # Bash runs a trap only between commands or in `wait`, so srun goes to the background.
-  "${srun[@]}" "$grainspec" run --resume "$@" &
+  "${srun[@]}" "$grainspec" "$verb" --resume "$@" &
   step=$!
   trap 'warned=1 waiting=1; kill -USR1 "$step" 2>/dev/null || true; say "the time limit is near; saving"' USR1
   while ((waiting)); do # The signal ends `wait` too.

@@ -62,6 +62,7 @@ void memory(const Settings& settings);
 void checkpoints(const Settings& settings);
 void load(const Settings& settings);
 void ending(const Settings& settings);
+void studies(const Settings& settings);
 void exchanges(const Settings& settings);
 void phases(const Settings& settings);
 void against_fans(const Settings& settings);

@@ -25,9 +25,12 @@ void tell(const std::string& message);
 /// The command line as a shell would need it typed, for files to record.
 [[nodiscard]] std::string quoted_command(const std::string& command, const Arguments& arguments);
 
-// Each returns the exit status or throws. Only `run` starts MPI; under a launcher, rank 0 does the others.
+// Each returns the exit status or throws. Only `run` and `converge` start MPI; under a launcher, rank 0 does
+// the others.
 
 int run_command(const Arguments& arguments);
+
+int converge_command(const Arguments& arguments);
 
 int medium_command(const Arguments& arguments);
 

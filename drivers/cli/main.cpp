@@ -20,13 +20,15 @@ struct Command {
 std::vector<Command> commands() {
   return {
       {"run", run_command, "Solve an ensemble of polycrystals, or one medium from a file."},
+      {"converge", converge_command,
+       "sigma* of the unbounded medium in the continuum, with its whole error."},
       {"medium", medium_command, "Write the medium that run would solve."},
       {"show", show_command, "The parameters, progress, sigma* and rho* of a result file."},
       {"sweep", sweep_command, "sigma* for each material of a table, with no new solve."},
       {"bounds", bounds_command,
        "The region that holds sigma*, or the textures that a measured value allows."},
       {"merge", merge_command, "Join parts of one ensemble."},
-      {"plot", plot_command, "Draw a result, a medium or a sweep."},
+      {"plot", plot_command, "Draw a result, a study, a medium or a sweep."},
   };
 }
 
@@ -40,13 +42,13 @@ void print_overview() {
   std::cout << "\nExamples:\n"
                "  mpirun grainspec run --dim 2 --grains 3 --grain-size 25 --realizations 200 --output a.h5\n"
                "  grainspec plot a.h5 --output a.png\n\n"
-               "Exit status: 0 done; 1 failure; 2 bad input; 3 a realization missed its tolerance;\n"
+               "Exit status: 0 done; 1 failure; 2 bad input; 3 a tolerance or a target was missed;\n"
                "75 stopped early (run again with --resume).\n";
 }
 
 int dispatch(const Arguments& words) {
   const std::string name = words.empty() ? "" : words[0];
-  if (const int rank = launcher_rank().value_or(0); rank != 0 && name != "run") {
+  if (const int rank = launcher_rank().value_or(0); rank != 0 && name != "run" && name != "converge") {
     tell_of_idle_task(rank, name);
     return status::done;
   }

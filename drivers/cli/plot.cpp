@@ -12,6 +12,7 @@
 #include "grainspec/base/table.hpp"
 #include "grainspec/base/text.hpp"
 #include "grainspec/io/summary.hpp"
+#include "grainspec/study/study.hpp"
 #include "options.hpp"
 
 namespace grainspec::cli {
@@ -40,13 +41,14 @@ Syntax syntax() {
   return {
       .usage =
           "grainspec plot FILE... --output P.png [options]\n\n"
-          "Draws what a result file, a medium file or a sweep's table holds. It needs a Python with h5py\n"
+          "Draws what a result, a study, a medium or a sweep's table holds. It needs a Python with h5py\n"
           "and matplotlib: python3, /usr/bin/python3, or the one that GRAINSPEC_PYTHON names.",
       .groups =
           {{"Options",
             {{"output", "FILE", "A .png, .pdf or .svg file. An existing one is replaced."},
              {"panels", "LIST",
-              "From weights, spectrum, bounds, phases, current, grains, poles; for a sweep real, imaginary. "
+              "From weights, spectrum, bounds, phases, current, grains, poles; for a sweep real, imaginary; "
+              "for a study boxes, lattices, boxes-im, lattices-im, budget. "
               "NAME:N takes the panel from the N-th file. (All that the files hold.)"},
              {"columns", "N", "Panels side by side."},
              {"entry", "xx|yy|zz", "The diagonal entry of the measure and of sigma* (xx)."},
@@ -71,8 +73,9 @@ std::string image_format(const Options& options) {
 }
 
 void add_panels(Arguments& words, const Options& options) {
-  const std::vector<std::string> names{"weights", "spectrum", "bounds", "current",  "phases",
-                                       "grains",  "poles",    "real",   "imaginary"};
+  const std::vector<std::string> names{"weights",  "spectrum", "bounds",      "current",   "phases",
+                                       "grains",   "poles",    "real",        "imaginary", "boxes",
+                                       "lattices", "boxes-im", "lattices-im", "budget"};
   const std::string list = lower_case(options.required("panels"));
   for (const std::string_view item : split(list, ',')) {
     const auto colon = item.find(':');
@@ -189,7 +192,8 @@ int plot_command(const Arguments& arguments) {
   PendingFile figure(output);
   words.push_back("--output=" + figure.temporary().string());
   std::list<PendingFile> tables;  // Never committed, so they are removed.
-  for (const std::string& name : options.operands()) {
+  for (const std::string& operand : options.operands()) {
+    const std::string name = study_file(operand);
     check_finished(name, tell);
     require_readable(name);
     require_distinct(output, name);

@@ -32,6 +32,7 @@ static_assert(header_bytes == 32);
 constexpr std::uint32_t exact_flag = 1;
 constexpr std::uint32_t converged_flag = 2;
 constexpr std::uint32_t atoms_flag = 4;
+constexpr std::uint32_t controls_flag = 8;
 constexpr std::uint32_t estimated_bound_flag = 16;
 
 std::uint32_t checksum_of(const Header& header) {
@@ -80,7 +81,8 @@ std::optional<Record> decode(const Header& header, std::span<const double> body,
       if (!measure) return std::nullopt;
       record.measures.push_back(std::move(*measure));
     }
-  if (!rest.empty()) return std::nullopt;
+  if (rest.empty() == ((header.flags & controls_flag) != 0)) return std::nullopt;
+  record.controls.assign(rest.begin(), rest.end());
   return record;
 }
 
@@ -99,6 +101,7 @@ void encode(const Record& record, std::vector<double>& words) {
       for (int k = 0; k < measure.dim; ++k) words.push_back(atom.amplitude[k]);
     }
   }
+  words.insert(words.end(), record.controls.begin(), record.controls.end());
   const auto body = std::span(words).subspan(start + header_words);
   Header header{.index = row.index,
                 .words = std::ssize(body),
@@ -107,6 +110,7 @@ void encode(const Record& record, std::vector<double>& words) {
                          (record.measures.empty() ? 0 : atoms_flag) |
                          (row.bound_is_estimate ? estimated_bound_flag : 0),
                 .words_checksum = checksum(std::as_bytes(body))};
+  if (!record.controls.empty()) header.flags |= controls_flag;
   header.own_checksum = checksum_of(header);
   std::memcpy(&words[start], &header, header_bytes);
 }

@@ -13,6 +13,8 @@ struct Record {
   Row row;
   std::vector<Measure> measures;  ///< Empty unless the atoms are kept.
   std::vector<double> sample;     ///< What is averaged: see Layout. Result files keep only its statistics.
+  std::vector<double>
+      controls;  ///< See ControlLayout. Empty if the medium is not random, and from release 1.0.
 };
 
 /// The order of the numbers in a sample: sigma*, rho*, each measure's histogram and moments, and then

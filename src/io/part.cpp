@@ -33,6 +33,7 @@ Part result_part(const Path& path, ResultFile& result,
     return [file = open(), layout](Index position, bool with_atoms) {
       Record record;
       record.row = file->row(position);
+      record.controls = file->controls(position);
       if (with_atoms)
         for (const MeasureKind kind : layout.measures) record.measures.push_back(file->atoms(kind, position));
       return record;

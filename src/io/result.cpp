@@ -4,6 +4,7 @@
 #include <map>
 
 #include "base/hdf5_image.hpp"
+#include "io/estimate_writer.hpp"
 #include "io/field_file.hpp"
 #include "io/result_format.hpp"
 #include "io/streams.hpp"
@@ -92,6 +93,9 @@ struct ResultFile::State {
                                       {file, group + "lambda"},
                                       {file, group + "amplitudes", {dim}}});
     }
+    if (h5::exists(file, controls_dataset))
+      controls.emplace(file, controls_dataset,
+                       h5::Shape(1, h5::row_size(h5::shape_of(h5::open(file, controls_dataset)))));
   }
 
   template <class T>
@@ -126,6 +130,7 @@ struct ResultFile::State {
   RowReader<std::uint8_t> converged{file, "realizations/converged"};
   std::optional<RowReader<std::uint8_t>> bound_is_estimate;
   std::map<MeasureKind, AtomReaders> atoms;
+  std::optional<RowReader<double>> controls;
 };
 
 ResultFile::ResultFile(const Path& path)
@@ -164,6 +169,13 @@ Row ResultFile::row(Index position) {
         .exact = state.exact.read(position)[0] != 0,
         .converged = state.converged.read(position)[0] != 0,
         .bound_is_estimate = state.bound_is_estimate && state.bound_is_estimate->read(position)[0] != 0};
+  });
+}
+
+std::vector<double> ResultFile::controls(Index position) {
+  return reading(state_->path, [this, position] {
+    const auto values = state_->controls ? state_->controls->read(position) : std::span<const double>();
+    return std::vector(values.begin(), values.end());
   });
 }
 

@@ -1,5 +1,6 @@
 #include "io/result_datasets.hpp"
 
+#include "io/estimate_writer.hpp"
 #include "io/result_format.hpp"
 #include "io/streams.hpp"
 
@@ -99,7 +100,9 @@ struct Stopped {};
 }  // namespace
 
 std::optional<Index> write_datasets(hid_t file, const Parts& parts, const IndexSet& kept,
-                                    const Layout& layout, const std::function<bool()>& must_stop) {
+                                    const Description& description, const std::function<bool()>& must_stop) {
+  const Layout layout(description);
+  EstimateWriter estimate(file);
   RowsWriter rows(file, layout.dim);
   std::vector<AtomsWriter> atoms;
   atoms.reserve(layout.measures.size());
@@ -110,6 +113,7 @@ std::optional<Index> write_datasets(hid_t file, const Parts& parts, const IndexS
     statistics = for_each_record(parts, kept, [&](const Record& record) {
       if (must_stop && must_stop()) throw Stopped();
       rows.add(record.row);
+      estimate.add(record);
       if (!record.row.converged) ++unconverged;
       for (std::size_t m = 0; m < record.measures.size(); ++m) atoms[m].add(record.measures[m]);
     });
@@ -120,6 +124,7 @@ std::optional<Index> write_datasets(hid_t file, const Parts& parts, const IndexS
   for (AtomsWriter& writer : atoms) writer.finish();
   write_statistics(file, statistics, layout);
   write_edges(file, layout);
+  estimate.finish(description, statistics);
   return unconverged;
 }
 

@@ -8,7 +8,7 @@ namespace grainspec {
 /// missed the tolerance, or nothing if `must_stop`, which may be empty, ended it.
 /// @param kept The realizations whose atoms are stored.
 [[nodiscard]] std::optional<Index> write_datasets(hid_t file, const Parts& parts, const IndexSet& kept,
-                                                  const Layout& layout,
+                                                  const Description& description,
                                                   const std::function<bool()>& must_stop);
 
 }  // namespace grainspec

@@ -68,7 +68,7 @@ bool ResultWriter::begin(const std::function<bool()>& must_stop) {
   std::optional<Index> unconverged;
   writing(target_.output, [&] {
     h5::Handle file = h5::create_file(target_.temporary);
-    unconverged = write_datasets(file, parts_, kept_, Layout(target_.description), must_stop);
+    unconverged = write_datasets(file, parts_, kept_, target_.description, must_stop);
     for (auto entry = fields_.begin(); unconverged && entry != fields_.end(); ++entry) {
       copy_.add(entry->second.file, entry->first, file);
       if (must_stop && must_stop()) unconverged.reset();

@@ -1,5 +1,6 @@
 #include "grainspec/io/summary.hpp"
 
+#include "ensemble/improved_mean.hpp"
 #include "ensemble/output_lock.hpp"
 #include "io/part.hpp"
 #include "io/phase_summary.hpp"
@@ -51,7 +52,11 @@ void add_rows(Summary& summary, const Parts& parts) {
   summary.fewest_steps = fewest_steps.value_or(0);
   summary.unconverged = unconverged.size();
   summary.unconverged_indices = unconverged.text();
-  if (statistics.count() > 0) summary.means = means_of(statistics, summary.description);
+  if (statistics.count() == 0) return;
+  Means& means = summary.means.emplace(means_of(statistics, summary.description));
+  means.estimate = estimate_of(summary.description, statistics, [&parts](const RowVisitor& visit) {
+    for_each_record(parts, {}, [&visit](const Record& record) { visit(record.row.sigma, record.controls); });
+  });
 }
 
 Summary summary_of(const Parts& parts, JobState state) {

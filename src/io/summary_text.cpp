@@ -4,35 +4,18 @@
 #include "grainspec/base/numbers.hpp"
 #include "grainspec/io/summary.hpp"
 #include "grainspec/options/table.hpp"
+#include "io/aligned_text.hpp"
 #include "io/phase_summary.hpp"
 #include "io/phase_text.hpp"
 
 namespace grainspec {
 namespace {
 
-using Table = std::vector<std::vector<std::string>>;
+using Table = TextTable;
 
 constexpr int value_digits = 8;
 constexpr int bound_digits = 6;
 constexpr int error_digits = 2;
-
-std::string aligned(const Table& table) {
-  std::vector<std::size_t> widths;
-  for (const auto& row : table) {
-    widths.resize(std::max(widths.size(), row.size()));
-    for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], row[i].size());
-  }
-  std::string text;
-  for (const auto& row : table) {
-    std::string line;
-    for (std::size_t i = 0; i < row.size(); ++i)
-      line += row[i] + std::string(widths[i] + 3 - row[i].size(), ' ');
-    std::replace_if(
-        line.begin(), line.end(), [](unsigned char c) { return c < ' '; }, ' ');
-    text += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
-  }
-  return text;
-}
 
 std::string entry_name(int i, int j) { return {"xyz"[i], "xyz"[j]}; }
 
@@ -163,6 +146,21 @@ Table tensors(const Means& means, int dim, bool with_errors) {
   return table;
 }
 
+/// Empty where it is the plain mean.
+std::string estimate_text(const Summary& summary, const Estimate& estimate) {
+  if (estimate.method.empty() || summary.realizations < 2) return "";
+  Table table{{"", "Improved mean", "standard error"}};
+  const int dim = summary.description.lattice().dim;
+  for (int i = 0; i < dim; ++i)
+    for (int j = i; j < dim; ++j) {
+      const Complex mean = estimate.sigma(i, j);
+      table.push_back({entry_name(i, j),
+                       (std::signbit(mean.real()) ? "" : " ") + format_number(mean, value_digits),
+                       format_number(estimate.sigma_stderr(i, j), error_digits)});
+    }
+  return "\n" + aligned(table) + "The same mean of sigma* with less noise: " + estimate.method + ".\n";
+}
+
 std::string lens_text(const Lens& lens) {
   const auto range = [](Interval interval) {
     return format_number(interval.low, bound_digits) + " to " + format_number(interval.high, bound_digits);
@@ -204,8 +202,10 @@ std::string to_text(const Summary& summary) {
   if (!summary.means) return text;
   const Means& means = *summary.means;
   const int dim = summary.description.lattice().dim;
-  for (const Table& table : {tensors(means, dim, summary.realizations > 1), phase_rows(means),
-                             bounds(means, dim), estimates(means, dim)})
+  text += "\n" + aligned(tensors(means, dim, summary.realizations > 1)) +
+          estimate_text(summary, means.estimate) +
+          "These errors leave out those of the box and the lattice; grainspec converge finds them.\n";
+  for (const Table& table : {phase_rows(means), bounds(means, dim), estimates(means, dim)})
     if (!table.empty()) text += "\n" + aligned(table);
   if (const Complex estimate = means.estimates.self_consistent; !std::isnan(estimate.real()))
     text +=

@@ -14,12 +14,15 @@ namespace {
 
 std::vector<std::string> added_names(int dim) {
   std::vector<std::string> names;
-  for (const char* kind : {"", "_stderr"})
-    for (int i = 0; i < dim; ++i)
-      for (int j = i; j < dim; ++j)
-        for (const char* part : {"_re", "_im"})
-          names.push_back(std::string("sigma_") + "xyz"[i] + "xyz"[j] + kind + part);
+  const auto add = [&](const std::string& mean) {
+    for (const char* kind : {"", "_stderr"})
+      for (int i = 0; i < dim; ++i)
+        for (int j = i; j < dim; ++j)
+          for (const char* part : {"_re", "_im"}) names.push_back(mean + "xyz"[i] + "xyz"[j] + kind + part);
+  };
+  add("sigma_");
   names.emplace_back("error_bound");
+  add("estimate_");
   return names;
 }
 
@@ -49,15 +52,20 @@ void write_table(const Path& path, const MaterialTable& input, const SweptMeans&
   for (const std::size_t column : copied) writer.text(table.header()[column]);
   for (const std::string& name : added_names(dim)) writer.text(name);
   writer.end_row();
+  const auto add = [&writer, dim](const Tensor& tensor) {
+    for (int i = 0; i < dim; ++i)
+      for (int j = i; j < dim; ++j) {
+        writer.number(tensor(i, j).real());
+        writer.number(tensor(i, j).imag());
+      }
+  };
   for (std::size_t row = 0; row < input.rows.size(); ++row) {
     for (const std::size_t column : copied) writer.text(table.portable(input.rows[row], column));
-    for (const Tensor* tensor : {&swept.sigma[row], &swept.sigma_stderr[row]})
-      for (int i = 0; i < dim; ++i)
-        for (int j = i; j < dim; ++j) {
-          writer.number((*tensor)(i, j).real());
-          writer.number((*tensor)(i, j).imag());
-        }
+    add(swept.sigma[row]);
+    add(swept.sigma_stderr[row]);
     writer.number(swept.error.bound(input.materials[row]));
+    add(swept.estimate[row]);
+    add(swept.estimate_stderr[row]);
     writer.end_row();
   }
   write_text_file(path, writer.contents());

@@ -1,6 +1,7 @@
 #include <functional>
 #include <utility>
 
+#include "ensemble/improved_mean.hpp"
 #include "grainspec/ensemble/statistics.hpp"
 #include "grainspec/io/sweep.hpp"
 
@@ -27,8 +28,10 @@ std::vector<Tensor> symmetric_tensors(const std::vector<double>& parts, int dim)
 }
 
 /// @param realization Gives the atoms at a position, and their steps unless they are the whole measure.
+/// @param also Sees each realization's sigma* at all materials.
 SweptMeans sweep_of(Index count, int dim, std::span<const Material> materials,
-                    const std::function<std::pair<Measure, std::optional<int>>(Index)>& realization) {
+                    const std::function<std::pair<Measure, std::optional<int>>(Index)>& realization,
+                    const std::function<void(Index, std::span<const Tensor>)>& also = {}) {
   SweptMeans swept;
   swept.realizations = count;
   std::vector<double> sample(materials.size() * dim * (dim + 1));
@@ -37,15 +40,17 @@ SweptMeans sweep_of(Index count, int dim, std::span<const Material> materials,
     const auto [measure, steps] = realization(position);
     swept.error.add(measure, steps);
     auto part = sample.begin();
-    for (const Tensor& sigma : effective_conductivities(measure, materials))
+    const std::vector<Tensor> sigmas = effective_conductivities(measure, materials);
+    if (also) also(position, sigmas);
+    for (const Tensor& sigma : sigmas)
       for_upper_triangle(dim, [&](int i, int j) {
         *part++ = sigma(i, j).real();
         *part++ = sigma(i, j).imag();
       });
     statistics.add(sample);
   }
-  swept.sigma = symmetric_tensors(statistics.means(), dim);
-  swept.sigma_stderr = symmetric_tensors(statistics.standard_errors(), dim);
+  swept.estimate = swept.sigma = symmetric_tensors(statistics.means(), dim);
+  swept.estimate_stderr = swept.sigma_stderr = symmetric_tensors(statistics.standard_errors(), dim);
   return swept;
 }
 
@@ -54,10 +59,23 @@ SweptMeans sweep_of(Index count, int dim, std::span<const Material> materials,
 SweptMeans sweep(ResultFile& result, std::span<const Material> materials) {
   require_atoms(result, "the result");
   const MeasureKind kind = result.description().measures().front();
-  return sweep_of(result.kept(), result.description().lattice().dim, materials, [&](Index position) {
+  const auto realization = [&](Index position) {
     const Row row = result.row(position);
     return std::pair(result.atoms(kind, position), row.exact ? std::nullopt : std::optional(row.steps));
-  });
+  };
+  ImprovedMean improved(Symmetries::of_ensemble(result.description()), materials.size());
+  for (Index position = 0; position < result.kept(); ++position) improved.survey(result.controls(position));
+  SweptMeans swept = sweep_of(result.kept(), result.description().lattice().dim, materials, realization,
+                              [&](Index position, std::span<const Tensor> sigmas) {
+                                improved.add(result.controls(position), sigmas);
+                              });
+  if (improved.method().empty()) return swept;
+  for (std::size_t k = 0; k < materials.size(); ++k) {
+    const Estimate estimate = improved.estimate(k);
+    swept.estimate[k] = estimate.sigma;
+    swept.estimate_stderr[k] = estimate.sigma_stderr;
+  }
+  return swept;
 }
 
 SweptMeans sweep(std::span<const Solution> solutions, std::span<const Material> materials) {

@@ -50,9 +50,14 @@ Solution GroupSolver::finish_with_fields(const Path& field_file) {
 
 std::optional<Record> GroupSolver::finish(const Path& field_file) {
   Solution solution = with_fields_ ? finish_with_fields(field_file) : solver_->finish();
+  std::span<const std::int32_t> phases;
+  if (microstructure_ != nullptr) phases = microstructure_->phases;
+  std::vector<double> controls = meter_.controls(*medium_, phases, solution, comm());
   if (!leads()) return std::nullopt;
   const bool keep_atoms = !options_.keep_atoms || realization_ - options_.medium.first < *options_.keep_atoms;
-  return record_of(realization_, std::move(solution), layout_, keep_atoms);
+  Record record = record_of(realization_, std::move(solution), layout_, keep_atoms);
+  record.controls = std::move(controls);
+  return record;
 }
 
 }  // namespace grainspec

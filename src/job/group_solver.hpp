@@ -1,5 +1,6 @@
 #pragma once
 
+#include "ensemble/control_meter.hpp"
 #include "ensemble/record.hpp"
 #include "grainspec/base/mpi.hpp"
 #include "grainspec/job/job.hpp"
@@ -42,6 +43,7 @@ class GroupSolver {
   int number_;
   Communicator group_;
   Slab slab_;
+  ControlMeter meter_{options_, source_, plan_.composite};
   std::optional<Solver> solver_;
   Index realization_ = 0;
   bool with_fields_ = false;

@@ -79,7 +79,7 @@ std::string image_of(std::vector<Record> records, const Description& description
     return [&records](Index position, bool) { return records[position]; };
   };
   const h5::Handle file = h5::create_in_memory();
-  static_cast<void>(write_datasets(file, parts, part.with_atoms, Layout(description), {}));
+  static_cast<void>(write_datasets(file, parts, part.with_atoms, description, {}));
   write_description(file, result_format, description_of_file(description, parts));
   return h5::image_of(file);
 }

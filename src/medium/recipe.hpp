@@ -22,6 +22,7 @@ class Recipe {
   Index generated_grains = 0;
 
   AxisSampler axis_law;  ///< Unless the medium is fixed.
+  RealTensor axis_mass;  ///< Its mean of n n^T.
   /// For a table of whole orientations, from the same random numbers as the axis.
   std::function<Quaternion(const RandomStream& random, Index grain)> orientation_law;
   std::vector<Phase> drawn_phases{Phase{}};  ///< In the order of `fractions`.

@@ -124,6 +124,13 @@ void Recipe::use_input(const Notify& warn) {
     facts["grains"] = std::to_string(stored->find_grains(degrees)) +
                       ", found with a misorientation threshold of " + format_number(degrees) + " degrees";
   }
+  if (options.refine != 1) {
+    if (options.refine < 1) throw InputError("`refine` must be at least 1");
+    stored = refined(std::move(stored), options.refine);
+    lattice = stored->lattice;
+    parameters["refine"] = options.refine;
+    facts["geometry"] = to_text(facts["geometry"]) + ", refined to " + size_text(lattice);
+  }
   if (options.orientations || options.with_boundaries) geometry = grains_of(*stored);
   if (options.orientations) return;
   facts["orientations"] = has_axes ? "the file's own" : "none";

@@ -4,6 +4,7 @@
 #include "grainspec/base/numbers.hpp"
 #include "grainspec/base/text.hpp"
 #include "medium/formats/steps.hpp"
+#include "medium/law_means.hpp"
 #include "medium/recipe.hpp"
 
 namespace grainspec {
@@ -37,9 +38,11 @@ void Recipe::choose_law(Inputs& inputs, const Notify& warn) {
   switch (chosen) {
     case OrientationLaw::uniform:
       axis_law = uniform_law(lattice.dim);
+      axis_mass = uniform_mass(lattice.dim);
       return;
     case OrientationLaw::rotations:
       axis_law = rotations_law(lattice.dim);
+      axis_mass = rotations_mass(lattice.dim);
       return;
     case OrientationLaw::watson:
       return use_watson(warn);
@@ -57,6 +60,7 @@ void Recipe::use_watson(const Notify& warn) {
   const Vector3 pole = pole_of(options, lattice.dim);
   if (options.concentration == 0 && warn) warn("with `concentration` 0, Watson's law is uniform");
   axis_law = watson_law(lattice.dim, options.concentration, pole);
+  axis_mass = watson_mass(lattice.dim, options.concentration, pole);
   parameters["concentration"] = options.concentration;
   const Attribute& axis = parameters["texture-axis"] = first_of(pole, lattice.dim);
   facts["orientations"] = "watson, concentration " + concentration + " about " + to_text(axis);
@@ -81,6 +85,7 @@ void Recipe::use_table(OrientationTable table) {
       "drawn from a table of " + std::to_string(table.axes.size()) + ": " + table.convention;
   if (options.map.frame != Frame::as_written)
     for (Quaternion& turn : table.orientations) turn = formats::turned(turn, options.map.frame);
+  axis_mass = table_mass(table.axes, table.weights);
   const ChoiceSampler row = weighted_choice(std::move(table.weights));
   const auto law_of = [&row](auto values) {
     return [row, rows = std::move(values)](const RandomStream& random, Index grain) {

@@ -191,6 +191,10 @@ std::vector<Phase> MediumSource::phases() const {
   return phases;
 }
 
+std::optional<RealTensor> MediumSource::axis_mass() const {
+  return is_fixed() ? std::nullopt : std::optional(state_->axis_mass);
+}
+
 double MediumSource::mean_grain_sites() const {
   State& state = *state_;
   if (!state.stored)

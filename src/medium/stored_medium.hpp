@@ -77,6 +77,9 @@ inline constexpr Index medium_format_version = 1;
 /// The whole of `stored`, with each unindexed site filled from the nearest that has a phase.
 [[nodiscard]] Map filled_map(const StoredMedium& stored, double max_fill);
 
+/// Each site split into `factor` along each direction of more than one site.
+[[nodiscard]] std::unique_ptr<StoredMedium> refined(std::unique_ptr<StoredMedium> coarse, Index factor);
+
 /// The grains of `stored`, which must outlive the result.
 [[nodiscard]] std::unique_ptr<Geometry> grains_of(const StoredMedium& stored);
 

@@ -30,7 +30,8 @@ void check_combination(const GivenOptions& given) {
   const bool has_table = law != "uniform" && law != "rotations" && law != "watson";
   only_with(given, {"concentration", "texture-axis"}, law == "watson", "`orientations` watson");
   only_with(given, {"orientation-columns"}, has_table, "`orientations` FILE");
-  only_with(given, {"max-fill", "crop", "material-file", "misorientation"}, given.has("input"), "`input`");
+  only_with(given, {"max-fill", "crop", "refine", "material-file", "misorientation"}, given.has("input"),
+            "`input`");
   only_with(given, {"phase", "frame", "crystal-axis"}, given.has("input") || has_table,
             "`input` or `orientations` FILE");
 }

@@ -42,6 +42,8 @@ Rows medium_rows() {
        custom<medium, map, &MapOptions::crystal_axis>(Type::list, bind::direction)},
       {topic, "crop", "X0:X1,Y0:Y1[,Z0:Z1]", "Keep the input's sites X0 to X1-1, and so on, counted from 0.",
        custom<medium, map, &MapOptions::crop>(Type::list, bind::crop)},
+      {topic, "refine", "N", "Split each site of the input into N along each direction (default 1).",
+       custom<medium, &MediumOptions::refine>(Type::integer, whole(1))},
       {topic, "material-file", "FILE", "The material.yaml of a .vti (default: the one beside it).",
        custom<medium, map, &MapOptions::material_file>(Type::path, bind::path)},
       {topic, "misorientation", "DEGREES",

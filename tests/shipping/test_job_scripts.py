@@ -32,6 +32,11 @@ def test_the_sites_way_to_start_mpi_is_kept(script):
     assert "srun with [pmi2] " in by_variable and "--mpi" not in by_variable
 
 
+def test_a_study_is_resumed_as_a_run_is(script):
+    assert " converge --resume --target 1e-3" in script("converge.sbatch", "--target", "1e-3", SITE_DEFAULT="x")
+    assert " run --resume" in script("ensemble.sbatch", SITE_DEFAULT="x")
+
+
 @pytest.mark.parametrize("default", ["none", "(null)"])
 def test_a_site_that_has_chosen_no_way_gets_one(script, default):
     assert " --mpi=pmi" in script("ensemble.sbatch", SITE_DEFAULT=default)

@@ -41,6 +41,8 @@ class ResultFile {
 
   [[nodiscard]] Row row(Index position);
   [[nodiscard]] Measure atoms(MeasureKind kind, Index position);
+  /// What the improved mean regresses on: see docs/files.md. Empty if the file has none.
+  [[nodiscard]] std::vector<double> controls(Index position);
 
   [[nodiscard]] Averaged<Tensor> sigma() const;
   [[nodiscard]] Averaged<Tensor> rho() const;

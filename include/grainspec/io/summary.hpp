@@ -5,6 +5,7 @@
 #include "grainspec/base/error.hpp"
 #include "grainspec/base/files.hpp"
 #include "grainspec/ensemble/description.hpp"
+#include "grainspec/ensemble/estimate.hpp"
 #include "grainspec/io/result.hpp"
 #include "grainspec/transport/bounds.hpp"
 #include "grainspec/transport/estimates.hpp"
@@ -44,6 +45,7 @@ struct Means {
   std::vector<PhaseShare> phases{};
   std::optional<Interval> hashin_shtrikman{};
   std::optional<KapitzaLength> kapitza{};
+  Estimate estimate{};  ///< The improved mean of sigma*.
 };
 
 struct Summary {

@@ -17,6 +17,9 @@ struct SweptMeans {
   std::vector<Tensor> sigma;
   std::vector<Tensor> sigma_stderr;  ///< Of the real and the imaginary part; NaN for one realization.
   QuadratureError error;             ///< Bounds what too few steps cost at each material.
+  /// The improved mean, as in Estimate. For a Solver's solutions it is the plain one.
+  std::vector<Tensor> estimate{};
+  std::vector<Tensor> estimate_stderr{};
 };
 
 /// @throws InputError that calls the result `name`, unless it has atoms to sweep.

@@ -56,6 +56,8 @@ struct MediumOptions {
   /// The name and the chance of each phase of generated grains, numbered from 0. "void" is void_phase.
   std::vector<std::pair<std::string, double>> fractions{};
 
+  Index refine = 1;  ///< Splits each site of `input` into so many along each direction of more than one site.
+
   // These follow from the conductivities and the interface resistance, and are no options.
   bool keep_phases = false;      ///< No site is filled or refused for being of another phase, or a void.
   bool keep_unindexed = false;   ///< With keep_phases: such sites have unindexed_phase, and are not filled.
@@ -105,6 +107,8 @@ class MediumSource {
 
   /// By ascending number. Generated grains with no `fractions` have the phase 0, as has a file with none.
   [[nodiscard]] std::vector<Phase> phases() const;
+  /// The mean of n n^T under the law of the axes; nothing if they are a file's.
+  [[nodiscard]] std::optional<RealTensor> axis_mass() const;
   /// The sites in grains over the number of grains; 0 if there are none. The first call reads a file's.
   [[nodiscard]] double mean_grain_sites() const;
 

@@ -16,6 +16,7 @@ from .maps import draw_current, draw_grains, draw_phases
 from .poles import draw_poles
 from .sources import AnswerView, Choices, Source, SweepTable
 from .spectra import draw_spectrum, draw_weights
+from .study import StudyView, study_drawings
 from .style import GRAPH_FRAME, PANEL_INCHES, literal
 from .sweep import draw_part
 
@@ -41,6 +42,8 @@ def of_run(choices: Choices, *options: str) -> str:
 
 def drawings(source: Source, choices: Choices) -> dict[str, Drawing]:
     """All that the file holds, by name."""
+    if isinstance(source, StudyView):
+        return study_drawings(source)
     found: dict[str, Drawing] = {}
     if isinstance(source, SweepTable):
         found["real"] = partial(draw_part, table=source, choices=choices, part="re")

@@ -13,6 +13,7 @@ from .._parts import DIRECTIONS, Array
 from .._result import Result
 from .._stored import StoredFile, plain, stored_sites
 from .sites import SiteView
+from .study import StudyView
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ class SweepTable:
                 continue  # A column of text.
 
 
-Source = Union[SiteView, AnswerView, SweepTable]
+Source = Union[SiteView, AnswerView, StudyView, SweepTable]
 
 
 def open_source(name: str, path: str, choices: Choices) -> Source:
@@ -79,6 +80,8 @@ def open_source(name: str, path: str, choices: Choices) -> Source:
     with stored.open() as file:
         if plain(file.attrs.get("format")) == "grainspec" and "parameters" in file:
             return AnswerView(Result(stored), choices)
+        if plain(file.attrs.get("format")) == "grainspec study":
+            return StudyView(name, file, choices)
         if file.keys() & {"axis", "orientation", "phase"}:
             return SiteView(name, stored_sites(stored, file))
     raise InputError(f"{name} is neither a result nor a medium file; `grainspec medium` converts a map")

@@ -14,7 +14,7 @@ from .style import DASHES, SERIES, literal, subscript
 
 def abscissa(table: SweepTable, against: str | None) -> tuple[str, Array]:
     """The chosen column; else the first that varies, the user's own before the material's; else the row."""
-    given = [name for name in table.numbers if not name.startswith(("sigma_", "error_bound"))]
+    given = [name for name in table.numbers if not name.startswith(("sigma_", "error_bound", "estimate_"))]
     if against is not None:
         unitless = {re.split(r"[(\[]", name)[0].strip(): name for name in reversed(given)}
         key = against.lower() if against.lower() in table.numbers else unitless.get(against.lower())

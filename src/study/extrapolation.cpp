@@ -1,0 +1,167 @@
+#include "study/extrapolation.hpp"
+
+namespace grainspec {
+namespace {
+
+/// What follows a step, in units of that step, if each is `ratio` times the one before. At most `longest`.
+double tail_length(double ratio, double longest) {
+  return ratio < longest / (1 + longest) ? ratio / (1 - ratio) : longest;
+}
+
+/// At a corner of contrast c the error falls at least as h^(2 / sqrt c) (Piccinini and Spagnolo, in 2D).
+double longest_lattice_tail(const Traits& traits) {
+  return std::max(3.0, tail_length(std::exp2(-2 / std::sqrt(traits.contrast)), 30));
+}
+
+class LatticeSteps {
+ public:
+  LatticeSteps(const EntryOfTerms& entry, const std::vector<Combination>& steps, const Traits& traits)
+      : entry_(entry), steps_(steps), longest_(longest_lattice_tail(traits)) {
+    if (steps.size() < 2) return;
+    const double before = std::abs(entry.value(step(1)));
+    if (entry.is_clear(step(1), 3))
+      highest_ratio_ = (std::abs(entry.value(step(0))) + entry.noise(step(0))) / before;
+    if (entry.is_clear(step(0), 3))
+      ratio_ = std::abs(entry.value(step(0))) / std::max(before, entry.noise(step(1)));
+  }
+
+  /// A step may be small by chance, where the steps change their sign. So the two before it count too, as
+  /// they would at first order.
+  [[nodiscard]] Extrapolation bounded() const {
+    double size = 0;
+    for (std::size_t back = 0; back < std::min<std::size_t>(3, steps_.size()); ++back)
+      size = std::max(size, std::ldexp(entry_.signal(step(back)), -static_cast<int>(back)));
+    if (steps_.size() == 1)
+      return {.limit = {}, .bound = 2 * longest_ * size, .check = 2 * longest_ * step(0)};
+    if (falls_steadily()) {
+      const double length = length_at_least(1.5);
+      return {.limit = {}, .bound = length * size, .check = length * step(0), .ratio = ratio_};
+    }
+    // Steps that fall slowly stand out together sooner than each alone.
+    constexpr double slow = 0.75;
+    const Combination pooled = steps_.size() == 2
+                                   ? 0.5 * (step(0) + slow * step(1))
+                                   : 0.4 * (step(0) + slow * step(1)) + 0.2 * slow * slow * step(2);
+    const double length = length_at_least(slow / (1 - slow));
+    return {.limit = {},
+            .bound = length * std::max(size, 1.25 * entry_.signal(pooled)),
+            .check = length * pooled,
+            .ratio = ratio_};
+  }
+
+  /// For an error a h + b h^2, which a staircase gives a smooth boundary. The three last steps check it.
+  [[nodiscard]] Extrapolation two_powers() const {
+    const auto tail = [this](std::size_t back) { return 5.0 / 3 * step(back) - 1.0 / 3 * step(back + 1); };
+    const Combination check = length_at_least(1) * (step(0) + tail(0) - tail(1));
+    const double size =
+        std::max({entry_.signal(tail(0)), entry_.signal(step(0)), entry_.signal(step(1)) / 2});
+    return {tail(0), entry_.at_most(check) + least_doubt * size, check, ratio_, true};
+  }
+
+  /// The three last steps fall by nearly the same ratio, as they do at a corner.
+  [[nodiscard]] bool is_geometric() const {
+    for (std::size_t back = 0; back < 3; ++back)
+      if (!entry_.is_clear(step(back), 8)) return false;
+    const double ratio = quotient(0).real();
+    return ratio > 0 && ratio < 0.9 && std::abs(quotient(0) - quotient(1)) < (1 - ratio) / 3;
+  }
+
+  /// Aitken's limit, as a function of the steps that is linear near their values.
+  [[nodiscard]] Extrapolation geometric() const {
+    const auto tail = [this](std::size_t back) {
+      const double q = quotient(back).real();
+      return 1 / ((1 - q) * (1 - q)) * (q * (2 - q) * step(back) - q * q * step(back + 1));
+    };
+    const double length = std::max(1.0, tail_length(quotient(0).real(), 9));
+    const Combination check = length * (step(0) + tail(0) - tail(1));
+    const double size = std::max(entry_.signal(tail(0)), entry_.signal(step(0)));
+    return {tail(0), entry_.at_most(check) + least_doubt * size, check, ratio_, true};
+  }
+
+ private:
+  /// The share of an extrapolation that stays in doubt however well it is checked: a check can pass by
+  /// chance.
+  static constexpr double least_doubt = 0.25;
+
+  [[nodiscard]] const Combination& step(std::size_t back) const { return steps_[steps_.size() - 1 - back]; }
+  [[nodiscard]] Complex quotient(std::size_t back) const {
+    return entry_.value(step(back)) / entry_.value(step(back + 1));
+  }
+  [[nodiscard]] bool falls_steadily() const {
+    return steps_.size() > 2 && entry_.is_clear(step(1), 3) && entry_.is_clear(step(2), 3) &&
+           quotient(1).real() > 0 && std::abs(quotient(1)) < 0.6;
+  }
+  /// Steps that are lost in their noise are taken to fall slowly, but only a clear one shows that they do
+  /// not.
+  [[nodiscard]] double length_at_least(double shortest) const {
+    return std::max(shortest, tail_length(highest_ratio_, std::isnan(ratio_) ? 3 : longest_));
+  }
+
+  const EntryOfTerms& entry_;
+  const std::vector<Combination>& steps_;
+  double longest_;
+  double ratio_ = NAN;
+  double highest_ratio_ = 1;  ///< That the noise allows.
+};
+
+}  // namespace
+
+BoxLaw box_law(const EntryOfTerms& entry, const Traits& traits) {
+  const auto change = [](int box) { return Combination::of({0, box}) - Combination::of({0, box - 1}); };
+  // Ratios of a change to the one before: the lowest that any two prove, and what later ones disprove of it.
+  double at_most = HUGE_VAL;
+  double likely = 1;
+  double at_least = 0;
+  for (int box = 2; box < boxes_in(entry.terms(), 0); ++box) {
+    const double before = std::abs(entry.value(change(box - 1)));
+    const double before_noise = entry.noise(change(box - 1));
+    const double size = std::abs(entry.value(change(box)));
+    const double noise = entry.noise(change(box));
+    if (const double highest = (size + 1.5 * noise) / (before - before_noise);
+        before > 3 * before_noise && highest < at_most) {
+      at_most = highest;
+      likely = size / before;
+      if (at_most < at_least) at_least = 0;
+    }
+    if (size > 3 * noise) at_least = std::max(at_least, (size - 2 * noise) / (before + before_noise));
+  }
+  const auto power_of = [&traits](double ratio) { return -std::log2(ratio) / traits.box_directions; };
+  constexpr double lawful_enough = 0.65;
+  const double ratio = std::max(at_least, power_of(at_most) > lawful_enough ? likely : at_most);
+  const bool is_slow = power_of(at_least) < lawful_enough;
+  return {std::clamp(power_of(ratio), is_slow ? 0.15 : 0.4, 1.0), is_slow ? std::max(likely, at_least) : NAN};
+}
+
+Extrapolation unbounded_box(const EntryOfTerms& entry, int refinement, const BoxLaw& law,
+                            const Traits& traits) {
+  const int last = boxes_in(entry.terms(), refinement) - 1;
+  const Combination largest = Combination::of({refinement, last});
+  if (last == 0) return {.limit = largest};
+  const auto length = [&](int box, double power) {
+    return 1 / (std::pow(traits.box_growth(), power * (last - box)) - 1);
+  };
+  const auto change_from = [&](int box) { return largest - Combination::of({refinement, box}); };
+  // A box of an eighth of the grains or fewer gives the slope, and adds little noise.
+  const int anchor = std::max(0, last - (2 + traits.box_directions) / traits.box_directions);
+  const double lawful = length(anchor, 1);
+  const double doubt =
+      std::max(refinement == 0 && anchor > 0 ? 0.3 : 1, 1.5 * (length(anchor, law.power) / lawful - 1));
+  const Combination check = doubt * lawful * change_from(anchor);
+  // That box may be near the limit by chance.
+  const double by_smaller = anchor > 0 ? length(anchor - 1, 1) * entry.signal(change_from(anchor - 1)) : 0;
+  return {largest + lawful * change_from(anchor), std::max(entry.signal(check), doubt * by_smaller), check,
+          law.ratio, std::isnan(law.ratio)};
+}
+
+std::vector<Extrapolation> lattice_tails(const EntryOfTerms& entry, const std::vector<Combination>& steps,
+                                         const Traits& traits) {
+  if (steps.empty()) return {{}};
+  const LatticeSteps known(entry, steps, traits);
+  std::vector<Extrapolation> tails{known.bounded()};
+  if (steps.size() < 3) return tails;
+  if (tails[0].ratio < 0.8) tails.push_back(known.two_powers());
+  if (known.is_geometric()) tails.push_back(known.geometric());
+  return tails;
+}
+
+}  // namespace grainspec
