@@ -48,7 +48,7 @@ add_subdirectory(src)
 add_subdirectory(drivers)
 install(DIRECTORY jobscripts DESTINATION ${data_folder} USE_SOURCE_PERMISSIONS)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
-install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(FILES README.md CONTRIBUTING.md CITATION.cff DESTINATION ${CMAKE_INSTALL_DOCDIR})
 include(src/cmake/DebianPackage.cmake)
 
 if(GRAINSPEC_TESTS)

@@ -192,3 +192,12 @@ def test_real_maps_run_with_their_phases_and_voids(tmp_path):
     run(tmp_path / "b.h5", "--input", SAMPLES / "tesr/v21_voids.tesr", "--conductivity other=3:1 --max-fill 0.25")
     void = shown(tmp_path / "b.h5")["phases"][0]
     assert (void["number"], void["conductivity"]) == (-1, "0") and void["fraction"] > 0
+
+
+@pytest.mark.parametrize("scheme, slant, leaks", [("forward", 1, True), ("forward", -1, False),
+                                                  ("rotated", 1, True), ("rotated", -1, True)])
+def test_a_slanted_wall_one_site_thick_leaks_as_the_manual_says(tmp_path, scheme, slant, leaks):
+    y, x = np.indices((9, 9))
+    done = run(tmp_path / "a.h5", "--input", image(tmp_path / "i.h5", -((x - slant * y) % 9 == 0).astype(int)),
+               "--conductivity 0=1 --scheme", scheme)
+    assert ("no path along (" in done.stdout) != leaks
