@@ -1,4 +1,4 @@
-"""Writes the made-up inputs that the manual's examples read, into the current folder. They are no measurements."""
+"""Writes the made-up inputs that the manual's examples read, into the current folder."""
 import numpy as np
 
 
@@ -8,7 +8,8 @@ def write_rock(random: np.random.Generator) -> None:
     x, y = (side.ravel() for side in np.meshgrid(np.arange(width), np.arange(height)))
     seeds = random.random((grains, 2)) * (width, height)
     grain = np.argmin((x[:, None] - seeds[:, 0]) ** 2 + (1.6 * (y[:, None] - seeds[:, 1])) ** 2, axis=1)
-    angles = np.column_stack([360 * random.random(grains), np.degrees(np.arccos(random.uniform(-1, 1, grains))),
+    angles = np.column_stack([360 * random.random(grains),
+                              np.degrees(np.arccos(random.uniform(-1, 1, grains))),
                               360 * random.random(grains)]).round().astype(int)[grain]
     phase = np.where(random.random(grains) < 0.6, 1, 2)[grain] * (random.random(x.size) > 0.01)
     lines = ["Channel Text File", "Prj\tA made-up rock", "Author\t", "JobMode\tGrid", f"XCells\t{width}",

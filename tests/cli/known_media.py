@@ -1,4 +1,4 @@
-"""Media of several phases whose sigma* is known. Run as a script, it prints the table of docs/validation.md."""
+"""Media of several phases whose sigma* is known. As a script, it prints their table in validation.md."""
 import tempfile
 from pathlib import Path
 
@@ -94,7 +94,8 @@ def print_table(folder):
         for scheme in schemes:
             errors = [error(folder, side, scheme) for side in sides]
             order = -np.polyfit(np.log(sides), np.log(np.abs(errors) + 1e-300), 1)[0]
-            print(f"| {name} | `{scheme}` |", *(f"{each:.2g} |" for each in errors), f"{order:.1f} |", flush=True)
+            print(f"| {name} | `{scheme}` |", *(f"{each:.2g} |" for each in errors), f"{order:.1f} |",
+                  flush=True)
 
 
 if __name__ == "__main__":

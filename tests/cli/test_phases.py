@@ -46,7 +46,8 @@ def test_a_result_of_cg_has_phases_and_no_measures(tmp_path):
 
 def test_the_summary_has_the_classical_bounds_of_isotropic_phases(tmp_path):
     phase = (np.random.default_rng(1).random((10, 10, 10)) < 0.3).astype(np.uint8) * 255
-    run(tmp_path / "a.h5", "--input", image(tmp_path / "i.h5", phase), "--conductivity 0=1 --conductivity 255=9")
+    run(tmp_path / "a.h5", "--input", image(tmp_path / "i.h5", phase),
+        "--conductivity 0=1 --conductivity 255=9")
     report, f = shown(tmp_path / "a.h5"), (phase > 0).mean()
     assert [entry["fraction"] for entry in report["phases"]] == pytest.approx([1 - f, f])
     assert report["estimates"]["voigt"][0][0] == pytest.approx([1 + 8 * f, 0])
@@ -112,12 +113,13 @@ def test_stopped_merged_and_grouped_runs_equal_the_unbroken_one(tmp_path, values
     assert_same_result(tmp_path / "merged.h5", tmp_path / "whole.h5")
     run(tmp_path / "group.h5", job, "--realizations 2 --group-size 3", ranks=3)
     for name in ("realizations/sigma", "fields/0/J_real"):
-        np.testing.assert_allclose(datasets(tmp_path / "group.h5")[name], datasets(tmp_path / "whole.h5")[name],
+        np.testing.assert_allclose(datasets(tmp_path / "group.h5")[name],
+                                   datasets(tmp_path / "whole.h5")[name],
                                    atol=2e-4)
 
 
-@pytest.mark.parametrize("values", ["--method lanczos --steps 9", "--fractions a=0.5,b=0.5 --conductivity a=1:9 "
-                                    "--conductivity b=4+3i"])
+@pytest.mark.parametrize("values", ["--method lanczos --steps 9",
+                                    "--fractions a=0.5,b=0.5 --conductivity a=1:9 --conductivity b=4+3i"])
 def test_a_recurrence_saved_by_two_ranks_goes_on_with_three_and_with_one(tmp_path, values):
     job = f"--voronoi 9 --size 7 --bins 0 {values}"
     run(tmp_path / "whole.h5", job)
@@ -128,7 +130,8 @@ def test_a_recurrence_saved_by_two_ranks_goes_on_with_three_and_with_one(tmp_pat
         done = run(tmp_path / name, job, "--resume --group-size", ranks, ranks=ranks)
         assert "realization 0 goes on at step 2" in done.stderr
         assert not (tmp_path / f"{name}.checkpoint").exists()
-        np.testing.assert_allclose(shown(tmp_path / name)["sigma"], shown(tmp_path / "whole.h5")["sigma"], atol=1e-8)
+        np.testing.assert_allclose(shown(tmp_path / name)["sigma"], shown(tmp_path / "whole.h5")["sigma"],
+                                   atol=1e-8)
 
 
 def test_names_numbers_and_a_configuration_file_give_one_ensemble(tmp_path):
@@ -142,7 +145,7 @@ def test_names_numbers_and_a_configuration_file_give_one_ensemble(tmp_path):
 
 
 @pytest.mark.parametrize("words, cause", [
-    (ICE + " --conductivity ice=1", "phase 1 (brine) has no --conductivity; the phases are 0 (ice), 1 (brine)"),
+    (ICE + " --conductivity ice=1", "(brine) has no --conductivity; the phases are 0 (ice), 1 (brine)"),
     (ICE + " --conductivity ice=1 --conductivity brin=2", "did you mean brine?"),
     (ICE + " --conductivity ice=1 --conductivity 0=2 --conductivity other=1", "two values"),
     (ICE, "--fractions needs a --conductivity"),
@@ -171,7 +174,7 @@ def test_bad_phases_get_one_line_before_any_work(tmp_path, words, cause):
 def test_files_of_format_version_2_are_still_read_and_resumed(tmp_path):
     shutil.copytree(SOURCE / "tests/data/format-2", tmp_path, dirs_exist_ok=True)
     for name, values in (("cg", "--conductivity ice=2:3+1i --conductivity brine=0"),
-                         ("mixture", "--conductivity ice=sigma1:sigma2 --conductivity brine=sigma1 --method lanczos")):
+                         ("mixture", "--conductivity 0=sigma1:sigma2,1=sigma1 --method lanczos")):
         job = f"--dim 2 --voronoi 4 --size 6 --fractions ice=0.7,brine=0.3 {values} --bins 0 --realizations 3"
         assert shown(tmp_path / f"{name}.h5")["realizations"] == 2
         run(tmp_path / f"{name}.h5", job, "--resume")
@@ -188,8 +191,10 @@ def test_real_maps_run_with_their_phases_and_voids(tmp_path):
     report = shown(tmp_path / "a.h5")
     assert len(report["phases"]) == 2
     for k in range(3):
-        assert report["estimates"]["reuss"][k][k][0] < report["sigma"][k][k][0] < report["estimates"]["voigt"][k][k][0]
-    run(tmp_path / "b.h5", "--input", SAMPLES / "tesr/v21_voids.tesr", "--conductivity other=3:1 --max-fill 0.25")
+        means = report["estimates"]
+        assert means["reuss"][k][k][0] < report["sigma"][k][k][0] < means["voigt"][k][k][0]
+    run(tmp_path / "b.h5", "--input", SAMPLES / "tesr/v21_voids.tesr",
+        "--conductivity other=3:1 --max-fill 0.25")
     void = shown(tmp_path / "b.h5")["phases"][0]
     assert (void["number"], void["conductivity"]) == (-1, "0") and void["fraction"] > 0
 
@@ -198,6 +203,7 @@ def test_real_maps_run_with_their_phases_and_voids(tmp_path):
                                                   ("rotated", 1, True), ("rotated", -1, True)])
 def test_a_slanted_wall_one_site_thick_leaks_as_the_manual_says(tmp_path, scheme, slant, leaks):
     y, x = np.indices((9, 9))
-    done = run(tmp_path / "a.h5", "--input", image(tmp_path / "i.h5", -((x - slant * y) % 9 == 0).astype(int)),
+    done = run(tmp_path / "a.h5", "--input",
+               image(tmp_path / "i.h5", -((x - slant * y) % 9 == 0).astype(int)),
                "--conductivity 0=1 --scheme", scheme)
     assert ("no path along (" in done.stdout) != leaks

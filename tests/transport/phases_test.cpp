@@ -27,8 +27,10 @@ TEST(Hull, ItsDistanceIsTheBestOfAllDirections) {
     for (int i = 0; i < directions; ++i) {
       double least = HUGE_VAL;
       for (const auto& phase : composite.phases) {
-        const Tensor turned = std::polar(1.0, 2 * std::numbers::pi * i / directions) * phase.second.tensor({});
-        for (const double value : symmetric_eigen(real_part(turned), 3).values) least = std::min(least, value);
+        const Tensor turned =
+            std::polar(1.0, 2 * std::numbers::pi * i / directions) * phase.second.tensor({});
+        for (const double value : symmetric_eigen(real_part(turned), 3).values)
+          least = std::min(least, value);
       }
       best = std::max(best, least);
     }
@@ -52,8 +54,10 @@ TEST(Hull, ValuesOnOneRayAreReal) {
 }
 
 TEST(AssignConductivities, OtherServesNeitherVoidsNorUnindexedSites) {
-  const std::vector<Phase> phases{{unindexed_phase, "unindexed"}, {void_phase, "void"}, {1, "Quartz"}, {2}, {3, "Gone", false}};
-  std::vector<PhaseConductivity> given{{"other", parse_conductivity("2")}, {" QUARTZ", parse_conductivity("sigma1:6")}};
+  const std::vector<Phase> phases{
+      {unindexed_phase, "unindexed"}, {void_phase, "void"}, {1, "Quartz"}, {2}, {3, "Gone", false}};
+  std::vector<PhaseConductivity> given{{"other", parse_conductivity("2")},
+                                       {" QUARTZ", parse_conductivity("sigma1:6")}};
   EXPECT_THAT(refusal([&] { static_cast<void>(assign_conductivities(given, phases, 3)); }),
               testing::HasSubstr("phase -2 (unindexed) has no `conductivity`"));
   given.push_back({"unindexed", parse_conductivity("1e-3")});
