@@ -112,6 +112,9 @@ void Recipe::use_input(const Notify& warn) {
     throw InputError((options.with_boundaries ? "`interface-resistance`" : "`orientations`") +
                      (" needs grains, but " + options.input.string()) +
                      " has neither grain numbers nor axes to find them by");
+  if (options.misorientation && !has_axes && !options.keep_phases)
+    throw InputError("`misorientation` finds grains by their axes, but " + options.input.string() +
+                     " has none");
   if (lacks_grains && options.with_boundaries && warn)
     warn(options.input.string() + " has no grain numbers, so the grains of `interface-resistance` are " +
          "found from its axes; see `misorientation`");

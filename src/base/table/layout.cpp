@@ -38,11 +38,24 @@ std::string_view uncommented(std::string_view text) {
 
 /// Between blanks, "polar angle", "Phase Id" and "phi1 (deg)" are one name each.
 Cells with_names_joined(const Cells& words) {
+  // Each word that continues a name, and the words that it may follow.
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 7> sequels{
+      {{"angle", " polar azimuth azimuthal euler "},
+       {"id", " phase grain feature "},
+       {"index", " phase grain confidence "},
+       {"position", " x y z "},
+       {"quality", " image "},
+       {"fraction", " volume area "},
+       {"area", " grain "}}};
   Cells names;
+  std::string before;
   for (const std::string& word : words) {
     const std::string key = lower_case(word);
-    const bool continues = key.find_first_of("([") == 0 || key == "angle" || key == "id" || key == "index" ||
-                           key == "position" || key == "quality" || key == "fraction" || parse_integer(key);
+    const bool continues = key.find_first_of("([") == 0 || parse_integer(key) ||
+                           std::any_of(sequels.begin(), sequels.end(), [&](const auto& sequel) {
+                             return sequel.first == key && sequel.second.find(before) != key.npos;
+                           });
+    before = " " + key + " ";
     if (continues && !names.empty())
       names.back() += " " + word;
     else
@@ -54,6 +67,7 @@ Cells with_names_joined(const Cells& words) {
 /// The ways to cut a line of names other than by the table's separator.
 std::vector<Cells> other_cuts(std::string_view line) {
   std::string text(uncommented(line));
+  for (std::size_t at = 0; (at = text.find("\xC2\xA0", at)) != text.npos;) text.replace(at, 2, " ");
   const auto cut = [&text](char separator) {
     return RowScanner(text, separator).next().value_or(Row{}).cells;
   };
@@ -153,6 +167,15 @@ class Top {
     return fits;
   }
 
+  /// Whether it is the line of words that is out of step with the rows from `first`, and not just that row.
+  [[nodiscard]] bool is_unlike_rows(const Row& header, std::size_t first) const {
+    constexpr std::size_t most_rows = 5;
+    const std::size_t end = std::min(first + most_rows, rows_.size());
+    for (std::size_t at = first; at < end; ++at)
+      if (is_data_[at] && rows_[at].cells.size() == header.cells.size()) return false;
+    return end > first + 1 || header.cells.size() > rows_[first].cells.size();
+  }
+
   /// With rows_[at] as the header. It knows no names if that cannot be one.
   [[nodiscard]] Candidate by_header(std::size_t at) const {
     const Row& line = rows_[at];
@@ -173,7 +196,7 @@ class Top {
     }
     const Row& data = rows_[first];
     result.fits = fit(header, data, is_comment(line));
-    const bool is_prose = is_comment(line) || (separator_ == ' ' && header.cells.size() > data.cells.size());
+    const bool is_prose = is_comment(line) || (separator_ == ' ' && is_unlike_rows(header, first));
     result.known = !result.fits && is_prose ? 0 : known_in(header.cells);
     if (is_comment(line) && result.known == 1 && header.cells.size() > 2) result.known = 0;
     result.numbers = count_numbers(data, separator_);

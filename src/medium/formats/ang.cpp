@@ -105,8 +105,14 @@ std::size_t find_phase_column(Request& request, const Header& header, const Poin
     Index misfits = 0;
     std::set<Index> phases;
   };
-  if (columns <= usual_phase_column + 1) return usual_phase_column;
-  std::vector<Column> seen(columns);
+  // The places of the image quality and the confidence come last, and only for plain whole numbers.
+  constexpr std::size_t first_place = 5;
+  std::vector<std::size_t> rivals;
+  for (std::size_t k = usual_phase_column + 1; k < columns; ++k) rivals.push_back(k);
+  for (std::size_t k = std::min(columns, usual_phase_column); k-- > first_place;) rivals.push_back(k);
+  if (rivals.empty() || (columns <= usual_phase_column && header.phases.size() == 1))
+    return usual_phase_column;
+  std::vector<Column> seen(std::max(columns, usual_phase_column + 1));
   const Column& usual = seen[usual_phase_column];
   std::size_t best = usual_phase_column;
   Scan scan(request);
@@ -114,16 +120,18 @@ std::size_t find_phase_column(Request& request, const Header& header, const Poin
     if (rows == 0 ? is_header(scan) : is_comment(scan)) continue;
     if (scan.words().size() != columns) break;
     ++rows;
-    for (std::size_t k = usual_phase_column; k < columns; ++k) {
+    for (std::size_t k = first_place; k < columns; ++k) {
       const auto number = header.phase_number(scan.words()[k]);
-      if (!number || !sorter.knows(*number))
+      if (!number || !sorter.knows(*number) ||
+          (k < usual_phase_column && scan.words()[k].find_first_of(".,") != std::string_view::npos))
         ++seen[k].misfits;
       else if (*number >= 0 && !sorter.may_be_unindexed(*number))
         seen[k].phases.insert(header.phases.size() > 1 ? *number : 0);
     }
-    const bool usual_fits = 2 * usual.misfits <= rows;
+    const bool usual_fits = columns > usual_phase_column && 2 * usual.misfits <= rows;
     best = usual_phase_column;
-    for (std::size_t k = best + 1; k < columns; ++k) {
+    for (const std::size_t k : rivals) {
+      if (k < usual_phase_column && header.phases.size() > 1 && seen[k].phases.size() < 2) continue;
       const std::size_t to_beat = best != usual_phase_column ? seen[best].phases.size()
                                   : usual_fits               ? std::max<std::size_t>(usual.phases.size(), 1)
                                                              : 0;
@@ -146,8 +154,9 @@ std::uint32_t read_point(const Scan& scan, const Header& header, std::size_t pha
   const Vector3 angles{scan.angle(0, "phi1"), scan.angle(1, "Phi"), scan.angle(2, "phi2")};
   const auto phase = phase_column < words.size() ? header.phase_number(words[phase_column]) : 1;
   if ((phase && sorter.rejects(*phase)) || are_nan(angles) || marks_non_indexed(angles)) return non_indexed;
-  const double confidence =
-      words.size() > confidence_column ? scan.number(confidence_column, "the confidence index") : 1;
+  const double confidence = words.size() > confidence_column && phase_column != confidence_column
+                                ? scan.number(confidence_column, "the confidence index")
+                                : 1;
   if (confidence < 0) return non_indexed;
   if (!phase || !sorter.knows(*phase))
     scan.refuse_value(phase_column, "the phase", "one that the header defines");

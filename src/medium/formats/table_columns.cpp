@@ -37,10 +37,11 @@ const std::vector<Form>& forms() {
 
 // Of several columns, the one whose name comes first serves.
 constexpr const char* weight_names =
-    "weight weights wt volume volumes vol grainvolume volumefraction volfraction volfrac area areas "
+    "weight weights wt volume volumes vol sizevolumes grainvolume volumefractions volumefraction volfraction "
+    "volfrac area areas "
     "grainarea "
     "areafraction fraction numelements numcells numvoxels numpixels numpixel npixels voxels pixels "
-    "pixelcount";
+    "pixelcount numberofpoints";
 constexpr const char* phase_names =
     "phase phases phaseid phaseids phaseindex phasenumber phaseno phasename mineral";
 constexpr const char* confidence_names = "ci confidence confidenceindex avgci averageci";
@@ -188,8 +189,8 @@ class Names {
                              !(vectors && 10 * vector_defect < quaternion_defect);
     if ((vectors == quaternions || count != (vectors ? 3 : 4)) && !table_.header().empty()) refuse_header();
     if (vectors == quaternions)
-      ask_for_names("the table has no header, and its " + std::to_string(count) +
-                    " columns could mean several things");
+      ask_for_names("the table has no header that fits its " + std::to_string(count) +
+                    " columns, which could mean several things");
     std::string names = vectors ? "x,y,z" : "qw,qx,qy,qz";
     if (count == (vectors ? 4 : 5)) names += ",weight";
     return names;

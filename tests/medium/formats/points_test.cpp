@@ -89,6 +89,8 @@ TEST_F(Points, ATitleAndAnEndMarkAreNoRows) {
 TEST_F(Points, TheColumnOfPhasesIsTheOneThatHoldsThem) {
   for (const auto& [first, second] :
        std::vector<std::pair<std::string, std::string>>{{"1 0.6 1", "1 1.0 2"},
+                                                        {"1", "2"},
+                                                        {"1 0.6", "2 0.7"},
                                                         {"1 1 1", "1 1 2"},
                                                         {"1 1523 0.4 1", "1 1410 0.7 2"},
                                                         {"1 1 1 0.5", "1 2 1 0.5"}})

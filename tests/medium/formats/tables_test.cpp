@@ -34,6 +34,7 @@ TEST_F(Exports, LinesAroundTheDataDoNotCount) {
            "# phi1, Phi, phi2\n# in degrees\n0 30 0\n90 90 0\n",
            "phi1,Phi,phi2\ndeg,deg,deg\n0,30,0\n90,90,0\nSource: our lab,,\n",
            "Phase Id  phi1 (deg)  Phi (deg)  phi2 (deg)\n1 0 30 0\n1 90 90 0\n",
+           "phi1\u00A0Phi phi2\n0 30 0\n90 90 0\n",
            "Euler 1 Euler 2 Euler 3\n0 30 0\n90 90 0\n",
            "polar angle azimuth angle\n30 270\n90 0\n",
            "# three words here\n0 -0.5 0.866025\n1 0 0\n[eof]",
@@ -52,6 +53,7 @@ TEST_F(Exports, LinesAroundTheDataDoNotCount) {
     expect_both(text);
   for (const char* text : {
            "# Column 1-3: phi1, PHI, phi2 in degrees\n# Column 4: phase\n0 30 0 1\n90 90 0 1\n",
+           "phi1 Phi phi2\n0 30 0 7\n90 90 0 7\n",
            "A title\n4.5 7.4\n2\n0 30 0\n90 90 0\n$End\n",
            "first Euler angle, second, third\n0\t 30  0\n90\t 90  0\n",
        })
@@ -63,6 +65,7 @@ TEST_F(Exports, AFaultAmongTheRowsIsNoEnd) {
                            "0 30 0\n90\n", "0 30 0\n9 9\n9 9 9\n9 9 9\n9 9 9\n9 9 9\n9 9 9\n"}) {
     EXPECT_THAT(refusal([&] { table(std::string("phi1 Phi phi2\n") + rows); }), HasSubstr("line 3")) << rows;
   }
+  EXPECT_THAT(refusal([&] { table("phi1 Phi phi2\n0 30\n9 9 9\n"); }), HasSubstr("line 2"));
   EXPECT_THAT(refusal([&] { table("0 30 0\n9 9\n9 9 9\n9 9 9\n", "phi1,Phi,phi2"); }), HasSubstr("line 2"));
 }
 
