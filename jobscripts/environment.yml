@@ -8,6 +8,7 @@ dependencies:
   # To build
   - c-compiler
   - cxx-compiler
+  - binutils # The compilers bring no plain ar.
   - cmake>=3.20
   - ninja
   - ccache

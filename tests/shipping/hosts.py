@@ -56,11 +56,14 @@ class Hosts:
         self.environment = {
             **os.environ, "TMPDIR": str(folder), "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader,tcp",
             "OMPI_MCA_plm_rsh_agent": str(self.shell), "PRTE_MCA_plm_ssh_agent": str(self.shell),
-            "HYDRA_LAUNCHER": "rsh", "HYDRA_LAUNCHER_EXEC": str(self.shell), "UCX_TLS": "self,tcp"}
+            "HYDRA_LAUNCHER": "rsh", "HYDRA_LAUNCHER_EXEC": str(self.shell),
+            "MPIR_CVAR_CH4_NETMOD": "ofi", "FI_PROVIDER": "tcp"}
 
     def start(self, *words, hosts=3, ranks_a_host=1):
         """Launches grainspec from the first host."""
         places = ",".join(f"{name}:{ranks_a_host}" for name in NAMES[:hosts])
+        for host in NAMES:  # What a failed test has left.
+            kill(processes_on(host))
         line = [MPIEXEC, "-host", places, "-n", str(hosts * ranks_a_host), *command(*words)]
         return subprocess.Popen([self.shell, NAMES[0], "exec", shlex.join(line)], env=self.environment,
                                 stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
@@ -68,7 +71,7 @@ class Hosts:
 
     def run(self, *words, **places):
         job = self.start(*words, **places)
-        output = job.communicate(timeout=300)[0]
+        output = job.communicate(timeout=120)[0]
         assert job.returncode == 0, output
         return output
 
