@@ -30,8 +30,10 @@ int terminal_columns() {
   const char* kind = std::getenv("TERM");
   if (kind != nullptr && std::string_view(kind) == "dumb") return 0;
   if (isatty(STDERR_FILENO) != 0) return columns_of(STDERR_FILENO);
-  const Path parent = "/proc/" + std::to_string(getppid());
-  std::string name;
+  Path parent = "/proc/" + std::to_string(getppid());
+  std::string own, name, state, grandparent;
+  std::ifstream(parent / "stat") >> own >> name >> state >> grandparent;
+  if (name == "(hydra_pmi_proxy)") parent = "/proc/" + grandparent;  // MPICH's launcher is one further up.
   std::ifstream(parent / "comm") >> name;
   if (!name.starts_with("mpirun") && !name.starts_with("mpiexec") && name != "orterun" && name != "prterun")
     return 0;

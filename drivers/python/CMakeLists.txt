@@ -59,6 +59,7 @@ target_link_libraries(grainspec-python PRIVATE grainspec pybind11::headers ${CMA
 set_property(GLOBAL PROPERTY GRAINSPEC_MODULE_PYTHON ${Python_EXECUTABLE})
 # No loop in it is hot, and it compiles in half the time.
 target_compile_options(grainspec-python PRIVATE $<$<CONFIG:Release>:-O1>)
+grainspec_shorten_build(grainspec-python HEADERS <pybind11/numpy.h>)
 check_linker_flag(CXX LINKER:--exclude-libs,ALL GRAINSPEC_HAVE_EXCLUDE_LIBS)
 if(GRAINSPEC_HAVE_EXCLUDE_LIBS)
   target_link_options(grainspec-python PRIVATE LINKER:--exclude-libs,ALL)
