@@ -10,6 +10,7 @@ dependencies:
   - cxx-compiler
   - binutils # The compilers bring no plain ar.
   - cmake>=3.20
+  - make
   - ninja
   - ccache
   - pkg-config
