@@ -45,19 +45,7 @@ void Preparation::announce() const {
 }
 
 void Preparation::read_inputs() {
-  validate(options_, source_->lattice());
-  std::vector<MeasureKind>& measures = options_.solver.measures;
-  std::sort(measures.begin(), measures.end());
-  measures.erase(std::unique(measures.begin(), measures.end()), measures.end());
-  const Lattice& lattice = source_->lattice();
-  const Composite composite = composite_of(options_, *source_);
-  // By number, so that two ways to say the same thing are one ensemble.
-  options_.conductivities.clear();
-  for (const auto& [number, value] : composite.phases)
-    options_.conductivities.push_back({std::to_string(number), value});
-  const SolverOptions given = std::exchange(options_.solver, resolve(options_.solver, lattice, composite));
-  remark_on_measures(given, lattice, composite, remark_);
-  remark_on(composite, lattice, options_.solver.tolerance, remark_);
+  const Composite composite = resolve_job(options_, *source_, remark_);
   Description& description = manifest_.description;
   description.parameters = parameters_of(options_, source_->lattice());
   if (!is_first_) return;

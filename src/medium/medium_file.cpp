@@ -6,7 +6,7 @@
 #include "grainspec/lattice/lattice_dataset.hpp"
 #include "medium/formats/hdf5_values.hpp"
 #include "medium/formats/raster.hpp"
-#include "medium/stored_medium.hpp"
+#include "medium/stored_phases.hpp"
 
 namespace grainspec {
 namespace {
@@ -70,20 +70,14 @@ class MediumFile : public StoredMedium {
   [[nodiscard]] std::vector<std::int32_t> site_phases(Slab slab) const override {
     if (!has_phases) return {};
     std::vector<Index> values = labels<Index>("phase", slab);
-    for (Index& value : values) {
-      if (value >= unindexed_phase && value <= std::numeric_limits<std::int32_t>::max()) continue;
-      if (!needs_only_axes_)
-        refuse("/phase holds " + std::to_string(value) +
-               "; expected -1 for void, -2 for unindexed, or a number from 0 to 2^31 - 1");
-      value = unindexed_phase;
-    }
-    std::vector<std::int32_t> numbers(values.begin(), values.end());
-    if (marks_unindexed_ && has_indexed) {
-      const std::vector<std::uint8_t> marks = labels<std::uint8_t>("indexed", slab);
-      for (std::size_t site = 0; site < marks.size(); ++site)
-        if (marks[site] == 0 && numbers[site] >= 0) numbers[site] = unindexed_phase;
-    }
-    return numbers;
+    if (needs_only_axes_)
+      for (Index& value : values)
+        if (value < unindexed_phase || value > std::numeric_limits<std::int32_t>::max())
+          value = unindexed_phase;
+    return phase_numbers(
+        values,
+        marks_unindexed_ && has_indexed ? labels<std::uint8_t>("indexed", slab) : std::vector<std::uint8_t>(),
+        files[0].string() + ": /phase");
   }
 
   /// A site that keeps a phase of its own does not count as filled.
@@ -126,39 +120,12 @@ class MediumFile : public StoredMedium {
     return labels<Index>("grain", slab);
   }
 
-  /// A phase has axes and orientations if its first site has: those of an isotropic one may be left zero.
   [[nodiscard]] std::vector<Phase> find_phases() const override {
-    const bool any_axes = has_axes || has_orientations;
-    if (!has_phases) return {{0, "", true, any_axes, has_orientations}};
-    std::map<std::int32_t, Phase> found;
-    for (const Slab piece : pieces_of(lattice, slab_of(lattice), piece_sites)) {
-      const std::vector<std::int32_t> numbers = site_phases(piece);
-      std::vector<Vector3> its_axes;
-      std::vector<Quaternion> its_turns;
-      for (std::size_t site = 0; site < numbers.size(); ++site) {
-        const std::int32_t number = numbers[site];
-        if ((site > 0 && number == numbers[site - 1]) || found.contains(number)) continue;
-        if (found.size() > most_phases) refuse("/phase holds more than 65535 phases");
-        if (has_axes && its_axes.empty()) its_axes = axes(piece);
-        if (has_orientations && its_turns.empty()) its_turns = orientations(piece);
-        const bool turns = number >= 0 && has_orientations && formats::normalised(its_turns[site]);
-        const bool axis = has_axes ? number >= 0 && formats::normalised(its_axes[site]) : turns;
-        found[number] = {number,
-                         number == void_phase ? "void"
-                         : number < 0         ? "unindexed"
-                                              : "",
-                         true, axis, turns};
-      }
-    }
-    const std::vector<std::string> names = formats::attribute_texts(h5::open(file_, "phase"), "names");
-    for (std::int32_t number = 0; number < std::ssize(names); ++number)
-      if (!names[number].empty())
-        found.try_emplace(number, Phase{number, "", false, any_axes, has_orientations}).first->second.name =
-            printable(names[number]);
-    std::vector<Phase> listed;
-    listed.reserve(found.size());
-    for (const auto& entry : found) listed.push_back(entry.second);
-    return listed;
+    std::map<std::int32_t, std::string> names;
+    if (has_phases)
+      for (const std::string& name : formats::attribute_texts(h5::open(file_, "phase"), "names"))
+        names.emplace(static_cast<std::int32_t>(names.size()), name);
+    return scan_phases(*this, names, files[0].string() + ": /phase");
   }
 
   [[nodiscard]] std::string phases_text() const {
@@ -300,8 +267,6 @@ class MediumFile : public StoredMedium {
       refuse(failure.what());
     }
   }
-
-  static constexpr std::size_t most_phases = 65535;
 
   h5::Handle file_;
   bool marks_unindexed_;  ///< Sites that were filled get unindexed_phase back.

@@ -36,6 +36,7 @@ def test_an_ensemble_is_the_command_lines_and_sweeps_to_the_direct_solve():
     program("run --voronoi 5 --size 4x3x5 --sigma1 20 --sigma2 1 --realizations 4 --first 3 --output b.h5")
     shown = json.loads(program("show b.h5 --json").stdout)
     assert_allclose(many.sigma, np.array(shown["sigma"]) @ [1, 1j], atol=1e-13)
+    assert_allclose(many.estimate, np.array(shown["estimate"]) @ [1, 1j], atol=1e-12)
     assert "4 realizations of 4x3x5 sites" in repr(many) and os.path.exists("a.xdmf")
 
     axes = [grainspec.read_medium(voronoi=5, size=(4, 3, 5), first=index).axis for index in range(3, 7)]
@@ -45,6 +46,7 @@ def test_an_ensemble_is_the_command_lines_and_sweeps_to_the_direct_solve():
     swept = grainspec.open("a.h5").sweep(along, across)
     assert_allclose(swept.sigma, each.mean(axis=0), atol=1e-11)
     assert_allclose(swept.sigma_stderr.real, each.real.std(axis=0, ddof=1) / 2, atol=1e-11)
+    assert_allclose(many.sweep(20, 1).estimate, many.estimate, atol=1e-9)
     assert_allclose(many.measure(realization=5).weights.sum(axis=0),
                     uniaxial(axes[2], 1, 0).mean(axis=(0, 1, 2)))
     assert_allclose(many.fields().E, direct_solve(uniaxial(axes[0], 20, 1))[1][..., 1], atol=1e-10)
@@ -59,6 +61,24 @@ def test_with_no_output_the_result_is_in_memory(tmp_path, monkeypatch):
     assert_allclose(many.at(20, 1), many.sigma, atol=1e-12)
     figure = grainspec.plot(many)
     assert len(figure.subfigs) == 6 and sys.modules["matplotlib.pyplot"].gcf() is figure
+
+
+def test_converge_gives_the_command_lines_limit():
+    limit = grainspec.converge(dim=2, voronoi=4, size=6, sigma1=2, sigma2=1, target=3e-2, output="a.h5")
+    program("converge --dim 2 --voronoi 4 --size 6 --sigma1 2 --sigma2 1 --target 3e-2 --output b.h5")
+    shown = json.loads(program("show b.h5 --json").stdout)
+    assert_allclose(limit.sigma, np.array(shown["sigma"]) @ [1, 1j], atol=1e-12)
+    assert_allclose(limit.error, np.array(shown["error"]) @ [1, 1j], atol=1e-12)
+    assert limit.target_met and limit.errors.keys() == shown["errors"].keys()
+    assert abs(limit.sigma[0, 0] - 2**0.5) < 2 * limit.error[0, 0].real
+    assert_array_equal(grainspec.open("b.h5").sigma, limit.sigma)
+    assert grainspec.plot(limit).subfigs and "target" in repr(limit)
+
+
+def test_a_study_that_cannot_reach_its_target_says_so():
+    with pytest.warns(grainspec.ConvergenceWarning, match="not met"):
+        limit = grainspec.converge(dim=2, voronoi=4, size=6, max_steps=2, method="lanczos", quiet=True)
+    assert not limit.target_met and "NOT MET" in repr(limit)
 
 
 def test_files_of_the_first_release_open():

@@ -4,6 +4,7 @@
 #include "binding.hpp"
 #include "grainspec/base/allocator.hpp"
 #include "grainspec/base/version.hpp"
+#include "grainspec/study/converge.hpp"
 #include "session.hpp"
 
 namespace grainspec::python {
@@ -34,6 +35,7 @@ py::list option_table() {
   };
   for (std::size_t topic = 0; topic < topics.size(); ++topic)
     add(topics[topic], option_group(static_cast<OptionTopic>(topic)));
+  add("study", study_option_groups().front());
   return rows;
 }
 

@@ -47,6 +47,7 @@ py::tuple swept(const std::string& pairs, const Sweep& sweep_of) {
     for (std::size_t i = 0; i < materials.size(); ++i) error_bounds[i] = means.error.bound(materials[i]);
   }
   return py::make_tuple(block(std::move(means.sigma)), block(std::move(means.sigma_stderr)),
+                        block(std::move(means.estimate)), block(std::move(means.estimate_stderr)),
                         block(std::move(error_bounds)));
 }
 

@@ -11,18 +11,19 @@ bounds        the region that holds sigma*; mass_bounds is its inverse
 A keyword is the command line's option, with _ for -. Bad input raises ValueError.
 """
 from ._errors import ConvergenceWarning, Failure, GrainspecWarning, InputError, Stopped
-from ._jobs import open as open, run  # noqa: F401
+from ._jobs import converge, open as open, run  # noqa: F401
 from ._library import core as _compiled
 from ._medium import Medium, read_medium
 from ._parts import Fields, Measure, Realizations, Spectrum, Sweep
 from ._plot import plot
 from ._result import Result
 from ._solution import Solution, solve
+from ._study import Level, Study
 from ._theory import Region, bounds, mass_bounds
 
 __version__: str = _compiled.version if _compiled is not None else "unknown"
 
 # Not `open`: `from grainspec import *` would hide Python's own.
-__all__ = ["solve", "run", "read_medium", "plot", "bounds", "mass_bounds",
+__all__ = ["solve", "run", "converge", "read_medium", "plot", "bounds", "mass_bounds",
            "Solution", "Result", "Medium", "Measure", "Spectrum", "Fields", "Realizations", "Sweep", "Region",
-           "InputError", "Failure", "Stopped", "GrainspecWarning", "ConvergenceWarning"]
+           "Study", "Level", "InputError", "Failure", "Stopped", "GrainspecWarning", "ConvergenceWarning"]

@@ -82,14 +82,15 @@ class Answer(ABC):
             along, across = np.broadcast_arrays(np.asarray(sigma1, complex), np.asarray(sigma2, complex))
         except (TypeError, ValueError) as error:
             raise InputError(f"sigma1 and sigma2 must be numbers or like arrays: {error}") from None
-        sigma, stderr, bound = self._sweep(np.stack([along, across], axis=-1).tobytes())
-        sigma, stderr, bound = tensors(sigma, self.dim), tensors(stderr, self.dim), np.frombuffer(bound)
-        relative = bound / abs(sigma).max(axis=(1, 2), initial=0)
+        *blocks, bounds = self._sweep(np.stack([along, across], axis=-1).tobytes())
+        sigma, stderr, estimate, estimate_stderr = (
+            tensors(block, self.dim).reshape(along.shape + self.sigma.shape) for block in blocks)
+        bound = np.frombuffer(bounds).reshape(along.shape)
+        relative = bound / abs(sigma).max(axis=(-2, -1))
         if (relative > self.parameters["tolerance"]).any():
             warn(f"the error bound is up to {relative.max():.1e} of sigma*, which is above the tolerance; "
                  "solve with more `steps`", ConvergenceWarning)
-        shape = along.shape + self.sigma.shape
-        return Sweep(sigma.reshape(shape), stderr.reshape(shape), bound.reshape(along.shape))
+        return Sweep(sigma, stderr, estimate, estimate_stderr, bound)
 
     def row(self, realization: int | None) -> int:
         """The place of a realization in `realizations`."""
@@ -133,4 +134,4 @@ class Answer(ABC):
     def _sites(self, realization: int) -> Sites: ...
 
     @abstractmethod
-    def _sweep(self, materials: bytes) -> tuple[Any, Any, Any]: ...
+    def _sweep(self, materials: bytes) -> tuple[Any, ...]: ...

@@ -12,9 +12,11 @@ from ._library import core, library
 from ._progress import Progress
 from ._result import Result
 from ._stored import StoredFile
+from ._study import STUDY_FORMAT, Study
 from ._text import counted
 
 RUN = Keywords("medium", "material", "phases", "solver", "job")
+CONVERGE = Keywords("study", "medium", "material", "phases", "solver", "job")
 
 
 def handle_of(comm: Any) -> int | None:
@@ -56,6 +58,12 @@ def checked(result: Result) -> Result:
     return result
 
 
+def checked_study(study: Study) -> Study:
+    if not study.target_met:
+        warn(" ".join(["the target was not met.", *study.notes]), ConvergenceWarning)
+    return study
+
+
 @RUN.described
 def run(*, comm: Any = None, quiet: bool = False, **options: Any) -> Result:
     """Solves an ensemble of generated media, or the medium of a file, as `grainspec run` does.
@@ -69,14 +77,30 @@ def run(*, comm: Any = None, quiet: bool = False, **options: Any) -> Result:
     return checked(Result(carry_out("run", lambda *given: core.run(*given), RUN, options, comm, quiet)))
 
 
-def open(path: str | os.PathLike[str]) -> Result:
-    """The result in a file that run() or `grainspec run` has written."""
-    unfinished = os.path.exists(os.path.join(os.fspath(path) + ".checkpoint", "manifest.h5"))
+@CONVERGE.described
+def converge(*, comm: Any = None, quiet: bool = False, **options: Any) -> Study:
+    """sigma* of the unbounded medium in the continuum, with a 95 % interval, as by `grainspec converge`.
+
+    The medium's options give the smallest box and the coarsest lattice; of a map, only the lattice is
+    refined. The study chooses its realizations itself. output, comm and quiet are as for run().
+
+    >>> grainspec.converge(voronoi=8, size=8, sigma1=20, sigma2=1, target=1e-2).error
+    """
+    stored = carry_out("converge", lambda *given: core.converge(*given), CONVERGE, options, comm, quiet)
+    return checked_study(Study(stored))
+
+
+def open(path: str | os.PathLike[str]) -> Any:
+    """The Result or the Study in a file that this module or the program has written."""
+    unfinished = any(os.path.exists(os.fspath(path) + saved)
+                     for saved in (".checkpoint/manifest.h5", ".study/study.h5"))
     if unfinished and not os.path.exists(path):
         raise FileNotFoundError(f"{os.fspath(path)} is not finished: its job is running, or can be resumed")
     if unfinished:
         warn(f"a job that extends or replaces {os.fspath(path)} is not finished; this is the earlier result")
     stored = StoredFile(path)
+    if stored.format() == STUDY_FORMAT:
+        return checked_study(Study(stored))
     if stored.format() != "grainspec":
         raise InputError(f"{stored.name} is not a result file; read_medium() reads media")
     return checked(Result(stored))

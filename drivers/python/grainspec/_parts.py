@@ -86,6 +86,8 @@ class Sweep:
 
     sigma: Array
     sigma_stderr: Array
+    estimate: Array  #: The improved mean.
+    estimate_stderr: Array
     error_bound: Array  #: What too few steps can cost any entry.
 
 

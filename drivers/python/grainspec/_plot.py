@@ -8,13 +8,14 @@ from ._answer import Answer
 from ._errors import InputError
 from ._medium import Medium, read_medium
 from ._stored import StoredFile
+from ._study import Study
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from .plotting.sources import Choices, Source
 
-Drawn = Union[Answer, Medium, str, "os.PathLike[str]"]
+Drawn = Union[Answer, Study, Medium, str, "os.PathLike[str]"]
 ENTRIES = ("xx", "yy", "zz")
 
 
@@ -23,6 +24,8 @@ def source_of(item: Drawn, choices: Choices) -> Source:
 
     if isinstance(item, Answer):
         return sources.AnswerView(item, choices)
+    if isinstance(item, Study):
+        return sources.StudyView(item, choices)
     if isinstance(item, Medium):
         return sources.SiteView("the medium", item.sites())
     if not isinstance(item, (str, os.PathLike)):
@@ -45,7 +48,8 @@ def plot(*drawn: Drawn, panels: str | Sequence[str] = (), columns: int | None = 
     """Draws results, media or their files as `grainspec plot` does, and returns Matplotlib's figure.
 
     panels: from weights, spectrum, bounds, phases, current, grains and poles; for a sweep's table, real and
-        imaginary. "NAME:N" takes one from the N-th argument. By default, all that there are.
+        imaginary; for a study, boxes, lattices, boxes-im, lattices-im and budget. "NAME:N" takes one from
+        the N-th argument. By default, all that there are.
     columns: panels side by side.
     entry: xx, yy or zz, of the measure and of sigma*.
     measure, realization: only this measure; this realization's weights and fields.

@@ -22,7 +22,8 @@ class Progress:
         self.start = time.monotonic()
         self.next_seconds = FIRST_SECONDS
         self.drawn = 0
-        self.finished, self.to_solve = 0, 1
+        self.finished, self.to_solve, self.began = 0, 1, self.start
+        self.remark = ""
 
     def __enter__(self) -> Progress:
         return self
@@ -35,16 +36,19 @@ class Progress:
         warn(message)
 
     def planned(self, finished: int, to_solve: int) -> None:
-        self.finished, self.to_solve = finished, to_solve
+        self.finished, self.to_solve, self.began = finished, to_solve, time.monotonic()
+
+    def study(self, levels: int, error: float) -> None:
+        self.remark = f"; {levels} levels, error {error:.1e}" if math.isfinite(error) else "; first levels"
 
     def realizations(self, solved: int, steps: int) -> None:
         total = self.finished + self.to_solve
         text = f"{self.finished + solved:,} of {total:,}"
         if solved:
-            text += f", {duration((time.monotonic() - self.start) * (self.to_solve / solved - 1))} left"
+            text += f", {duration((time.monotonic() - self.began) * (self.to_solve / solved - 1))} left"
         elif steps:
             text += f", step {steps}"
-        self.show((self.finished + solved) / max(total, 1), text)
+        self.show((self.finished + solved) / max(total, 1), text + self.remark)
 
     def steps(self, taken: int, bound: float, fewest: int, tolerance: float) -> None:
         digits = math.log(bound, tolerance) if 0 < bound < 1 else float(bound == 0)

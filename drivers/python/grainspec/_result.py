@@ -102,7 +102,7 @@ class Result(Answer):
         names = zip(self.conductivities, self.facts.get("phase_names", "").split("\n"))
         return dataclasses.replace(sites, phase_names={number: name for number, name in names if name})
 
-    def _sweep(self, materials: bytes) -> tuple[Any, Any, Any]:
+    def _sweep(self, materials: bytes) -> tuple[Any, ...]:
         self._stored.require_unchanged()
         with library():
             return core.sweep_result(os.fsencode(self._stored.path), self._stored.image, materials)

@@ -76,7 +76,7 @@ class Solution(Answer):
         return Sites({**arrays.values, "J_real": fields.J.real, "J_imag": fields.J.imag}, arrays.shape,
                      self.parameters["spacing"], arrays.phase_names, fields.direction)
 
-    def _sweep(self, materials: bytes) -> tuple[Any, Any, Any]:
+    def _sweep(self, materials: bytes) -> tuple[Any, ...]:
         name = self.measures[0]
         with library():
             return core.sweep_measure(MEASURES.index(name), self.dim, self._atoms[name].tobytes(),

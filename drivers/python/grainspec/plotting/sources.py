@@ -12,6 +12,7 @@ from .._errors import InputError
 from .._parts import DIRECTIONS, Array
 from .._result import Result
 from .._stored import StoredFile, plain, stored_sites
+from .._study import STUDY_FORMAT, Study
 from .sites import SiteView
 from .study import StudyView
 
@@ -80,8 +81,8 @@ def open_source(name: str, path: str, choices: Choices) -> Source:
     with stored.open() as file:
         if plain(file.attrs.get("format")) == "grainspec" and "parameters" in file:
             return AnswerView(Result(stored), choices)
-        if plain(file.attrs.get("format")) == "grainspec study":
-            return StudyView(name, file, choices)
+        if plain(file.attrs.get("format")) == STUDY_FORMAT:
+            return StudyView(Study(stored), choices)
         if file.keys() & {"axis", "orientation", "phase"}:
             return SiteView(name, stored_sites(stored, file))
     raise InputError(f"{name} is neither a result nor a medium file; `grainspec medium` converts a map")

@@ -2,53 +2,47 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import TYPE_CHECKING, Any, Callable
+from typing import TYPE_CHECKING, Any, Callable, Iterable
 
-import h5py
 import numpy as np
 from matplotlib.axes import Axes
 
 from .._errors import InputError
 from .._parts import Array
+from .._study import ERROR_PARTS, Study
 from .style import BLUE, GREEN, ORANGE, PURPLE, literal, subscript
 
 if TYPE_CHECKING:
     from .sources import Choices
 
-PARTS = ("sampling", "box", "lattice", "solver")
-
 
 class StudyView:
-    """What a study's file holds of the chosen entry."""
+    """What a study holds of the chosen entry."""
 
-    def __init__(self, name: str, file: h5py.File, choices: Choices) -> None:
-        self.name = name
+    def __init__(self, study: Study, choices: Choices) -> None:
+        self.name = study.name
         self.choices = choices
-        if file.attrs["format_version"] > 1:
-            raise InputError(f"{name} was written by a later version of grainspec")
-        if choices.entry >= len(file["limit/sigma"]):
-            raise InputError(f"{name} is two-dimensional and has no entry zz")
-        if not np.isfinite(file["limit/error"][...]).all():
-            raise InputError(f"{name} has too few levels to draw; resume the study")
+        if choices.entry >= len(study.sigma):
+            raise InputError(f"{self.name} is two-dimensional and has no entry zz")
+        if not np.isfinite(study.error).all():
+            raise InputError(f"{self.name} has too few levels to draw; resume the study")
 
-        def entries(paths: list[str]) -> Array:
-            return np.array([file[path][...][choices.entry, choices.entry] for path in paths])
+        def entries(tensors: Iterable[Array]) -> Array:
+            return np.array([tensor[choices.entry, choices.entry] for tensor in tensors])
 
-        self.is_map = "input" in file["parameters"].attrs
-        self.target = float(file["parameters"].attrs["target"])
-        self.target_met = bool(file.attrs["target_met"])
-        self.scale = np.abs(file["limit/sigma"][...]).max() or 1
-        self.limit, self.error = entries(["limit/sigma", "limit/error"])
-        self.errors = entries([f"limit/errors/{part}" for part in PARTS])
-        boxes = [f"levels/0-{box}" for box in range(len(file["levels"])) if f"levels/0-{box}" in file]
-        self.grains = np.array([file[box].attrs["grains"] for box in boxes])
-        self.in_box = entries([f"{box}/mean" for box in boxes])
-        self.in_box_stderr = entries([f"{box}/standard_error" for box in boxes])
-        refinements = range(len(file["lattices"]))
-        spacings = np.array([file[f"levels/{k}-0"].attrs["spacing"] for k in refinements])
+        self.is_map = "input" in study.parameters
+        self.target = study.parameters["target"]
+        self.target_met = study.target_met
+        self.scale = np.abs(study.sigma).max() or 1
+        self.limit, self.error = entries([study.sigma, study.error])
+        self.errors = entries(study.errors.values())
+        boxes = [level for level in study.levels if level.refinement == 0]
+        self.grains = np.array([level.grains for level in boxes])
+        self.in_box = entries(level.mean for level in boxes)
+        self.in_box_stderr = entries(level.standard_error for level in boxes)
+        spacings = np.array([level.spacing for level in study.levels if level.box == 0][:len(study.lattices)])
         self.spacings = spacings[:, np.argmin(spacings[-1] / spacings[0])]
-        self.on_lattice = entries([f"lattices/{k}/sigma" for k in refinements])
-        self.on_lattice_stderr = entries([f"lattices/{k}/sigma_stderr" for k in refinements])
+        self.on_lattice, self.on_lattice_stderr = map(entries, zip(*study.lattices))
 
 
 def part_of(value: Any, part: str) -> Array:
@@ -81,9 +75,9 @@ def draw_boxes(panel: Axes, study: StudyView, part: str) -> None:
 
 def draw_lattices(panel: Axes, study: StudyView, part: str) -> None:
     """The values for an unbounded box, or the map's own, against the spacing."""
-    panel.errorbar(study.spacings, part_of(study.on_lattice, part), 2 * part_of(study.on_lattice_stderr, part),
-                   fmt="o-", color=ORANGE, markersize=3, linewidth=0.8,
-                   label="the map" if study.is_map else "unbounded box")
+    panel.errorbar(study.spacings, part_of(study.on_lattice, part),
+                   2 * part_of(study.on_lattice_stderr, part), fmt="o-", color=ORANGE, markersize=3,
+                   linewidth=0.8, label="the map" if study.is_map else "unbounded box")
     panel.set_xlabel("spacing")
     draw_limit(panel, study, part)
 
@@ -91,7 +85,7 @@ def draw_lattices(panel: Axes, study: StudyView, part: str) -> None:
 def draw_budget(panel: Axes, study: StudyView) -> None:
     """The parts of the entry's error, and their sum, beside the target."""
     sizes = np.abs([*study.errors, study.error]) / study.scale
-    bars = panel.bar([*PARTS, "in all"], sizes, color=[PURPLE, BLUE, ORANGE, "0.5", GREEN])
+    bars = panel.bar([*ERROR_PARTS, "in all"], sizes, color=[PURPLE, BLUE, ORANGE, "0.5", GREEN])
     labels = [f"{size:.1e}" if size else "0" for size in sizes]
     if study.is_map:
         labels[1] = "unknown"
