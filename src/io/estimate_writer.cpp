@@ -5,10 +5,8 @@
 namespace grainspec {
 
 void EstimateWriter::add(const Record& record) {
-  if (count_++ == 0 && !record.controls.empty()) {
-    width_ = record.controls.size();
-    controls_.emplace(file_, controls_dataset, h5::Shape(1, width_));
-  }
+  if (width_ == 0) width_ = record.controls.size();
+  if (count_++ == 0 && width_ > 0) controls_.emplace(file_, controls_dataset, h5::Shape(1, width_));
   if (record.controls.size() != width_) controls_.reset();
   if (!controls_) return;
   for (const double control : record.controls) controls_->add(control);
@@ -19,8 +17,10 @@ void EstimateWriter::finish(const Description& description, const Statistics& st
   if (controls_) {
     controls_->finish();
     controls.emplace(file_, controls_dataset, h5::Shape(1, width_));
-  } else if (h5::exists(file_, controls_dataset)) {
-    h5::check(H5Ldelete(file_, controls_dataset, H5P_DEFAULT), "remove the controls");
+  } else if (width_ > 0) {
+    if (h5::exists(file_, controls_dataset))
+      h5::check(H5Ldelete(file_, controls_dataset, H5P_DEFAULT), "remove the controls");
+    RowWriter<double>(file_, controls_dataset, h5::Shape(1, width_)).finish();
   }
   const Layout layout(description);
   const int dim = layout.dim;

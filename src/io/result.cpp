@@ -174,7 +174,8 @@ Row ResultFile::row(Index position) {
 
 std::vector<double> ResultFile::controls(Index position) {
   return reading(state_->path, [this, position] {
-    const auto values = state_->controls ? state_->controls->read(position) : std::span<const double>();
+    const auto values = state_->controls && state_->controls->rows() > 0 ? state_->controls->read(position)
+                                                                         : std::span<const double>();
     return std::vector(values.begin(), values.end());
   });
 }

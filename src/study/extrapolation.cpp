@@ -1,5 +1,7 @@
 #include "study/extrapolation.hpp"
 
+#include <functional>
+
 namespace grainspec {
 namespace {
 
@@ -23,6 +25,10 @@ class LatticeSteps {
       highest_ratio_ = (std::abs(entry.value(step(0))) + entry.noise(step(0))) / before;
     if (entry.is_clear(step(0), 3))
       ratio_ = std::abs(entry.value(step(0))) / std::max(before, entry.noise(step(1)));
+    if (are_clear(3, 8) && ratio_ < 1) {
+      const double growth = tail_length(ratio_, longest_) - tail_length(std::abs(quotient(1)), longest_);
+      slowing_ = 1 / (1 - std::clamp(growth, 0.0, 0.75));
+    }
   }
 
   /// A step may be small by chance, where the steps change their sign. So the two before it count too, as
@@ -49,21 +55,18 @@ class LatticeSteps {
             .ratio = ratio_};
   }
 
-  /// For an error a h + b h^2, which a staircase gives a smooth boundary. The three last steps check it.
+  /// For an error a h + b h^2, which a staircase gives a smooth boundary.
   [[nodiscard]] Extrapolation two_powers() const {
-    const auto tail = [this](std::size_t back) { return 5.0 / 3 * step(back) - 1.0 / 3 * step(back + 1); };
-    const Combination check = length_at_least(1) * (step(0) + tail(0) - tail(1));
-    const double size =
-        std::max({entry_.signal(tail(0)), entry_.signal(step(0)), entry_.signal(step(1)) / 2});
-    return {tail(0), entry_.at_most(check) + least_doubt * size, check, ratio_, true};
+    return checked([this](std::size_t back) { return 5.0 / 3 * step(back) - 1.0 / 3 * step(back + 1); },
+                   are_clear(4, 8));
   }
 
-  /// The three last steps fall by nearly the same ratio, as they do at a corner.
-  [[nodiscard]] bool is_geometric() const {
-    for (std::size_t back = 0; back < 3; ++back)
-      if (!entry_.is_clear(step(back), 8)) return false;
+  /// So many of the last steps fall by nearly the same ratio, as they do at a corner.
+  [[nodiscard]] bool is_geometric(std::size_t count) const {
+    if (!are_clear(count, 8)) return false;
     const double ratio = quotient(0).real();
-    return ratio > 0 && ratio < 0.9 && std::abs(quotient(0) - quotient(1)) < (1 - ratio) / 3;
+    return ratio > 0 && ratio < 0.9 && std::abs(quotient(0) - quotient(1)) < (1 - ratio) / 3 &&
+           std::abs(quotient(0) - quotient(count - 2)) < (1 - ratio) / 3;
   }
 
   /// Aitken's limit, as a function of the steps that is linear near their values.
@@ -72,17 +75,29 @@ class LatticeSteps {
       const double q = quotient(back).real();
       return 1 / ((1 - q) * (1 - q)) * (q * (2 - q) * step(back) - q * q * step(back + 1));
     };
-    const double length = std::max(1.0, tail_length(quotient(0).real(), 9));
-    const Combination check = length * (step(0) + tail(0) - tail(1));
-    const double size = std::max(entry_.signal(tail(0)), entry_.signal(step(0)));
-    return {tail(0), entry_.at_most(check) + least_doubt * size, check, ratio_, true};
+    return checked(tail, is_geometric(4));
   }
 
  private:
-  /// The share of an extrapolation that stays in doubt however well it is checked: a check can pass by
-  /// chance.
-  static constexpr double least_doubt = 0.25;
+  /// The check is what the limit moved with the last step. It can pass by chance, so a share of the tail
+  /// stays in doubt: less, if it passed one step earlier too.
+  /// @param tail What follows the step that lies so far back.
+  [[nodiscard]] Extrapolation checked(const std::function<Combination(std::size_t)>& tail,
+                                      bool has_earlier) const {
+    const double length = length_at_least(1);
+    const auto check = [&](std::size_t back) { return length * (step(back) + tail(back) - tail(back + 1)); };
+    const double size =
+        std::max({entry_.signal(tail(0)), entry_.signal(step(0)), entry_.signal(step(1)) / 2});
+    const double doubt =
+        has_earlier ? std::min(size / 4, size / 20 + entry_.at_most(check(1)) / 2) : size / 4;
+    return {tail(0), entry_.at_most(check(0)) + doubt, check(0), ratio_, true};
+  }
 
+  [[nodiscard]] bool are_clear(std::size_t count, double standard_errors) const {
+    return steps_.size() >= count &&
+           std::all_of(steps_.rbegin(), steps_.rbegin() + static_cast<std::ptrdiff_t>(count),
+                       [&](const Combination& one) { return entry_.is_clear(one, standard_errors); });
+  }
   [[nodiscard]] const Combination& step(std::size_t back) const { return steps_[steps_.size() - 1 - back]; }
   [[nodiscard]] Complex quotient(std::size_t back) const {
     return entry_.value(step(back)) / entry_.value(step(back + 1));
@@ -94,7 +109,8 @@ class LatticeSteps {
   /// Steps that are lost in their noise are taken to fall slowly, but only a clear one shows that they do
   /// not.
   [[nodiscard]] double length_at_least(double shortest) const {
-    return std::max(shortest, tail_length(highest_ratio_, std::isnan(ratio_) ? 3 : longest_));
+    const double longest = std::isnan(ratio_) ? 3 : longest_;
+    return std::max(shortest, std::min(longest, slowing_ * tail_length(highest_ratio_, longest)));
   }
 
   const EntryOfTerms& entry_;
@@ -102,6 +118,7 @@ class LatticeSteps {
   double longest_;
   double ratio_ = NAN;
   double highest_ratio_ = 1;  ///< That the noise allows.
+  double slowing_ = 1;        ///< By so much ratios that go on rising, as they have, lengthen the tail.
 };
 
 }  // namespace
@@ -160,7 +177,7 @@ std::vector<Extrapolation> lattice_tails(const EntryOfTerms& entry, const std::v
   std::vector<Extrapolation> tails{known.bounded()};
   if (steps.size() < 3) return tails;
   if (tails[0].ratio < 0.8) tails.push_back(known.two_powers());
-  if (known.is_geometric()) tails.push_back(known.geometric());
+  if (known.is_geometric(3)) tails.push_back(known.geometric());
   return tails;
 }
 

@@ -160,7 +160,7 @@ class Strategist {
 
   /// A study ends only when what the noise of its checks may hide is small beside the target.
   [[nodiscard]] std::optional<Batch> batch_for_checks(double error, double most_work) const {
-    const double most = std::pow(error / 4, 2);
+    const double most = std::pow(0.3 * error, 2);
     for (int k = 0; k < traits_.dim * traits_.dim; ++k) {
       const std::map<Rung, double>& variances =
           assessment_.entry(k / traits_.dim, k % traits_.dim).check_variances;
@@ -186,8 +186,10 @@ class Strategist {
     const std::vector<double> bounds = bounds_of(worst_);
     for (int refinement = 0; refinement < lattices_in(terms_); ++refinement) {
       const Batch batch = box_for(refinement);
-      if (bounds[1 + refinement] > error_ / 16 && fits(batch.rung) && costs_.of(batch) < costs_.spent() / 3)
-        return batch;
+      const Rung before{batch.rung.refinement,
+                        batch.rung.box - 1};  // Whose realizations it must make up for.
+      const double work = std::max(costs_.of(batch), costs_.of(Batch{before, terms_.at(before).count}));
+      if (bounds[1 + refinement] > error_ / 10 && fits(batch.rung) && work < costs_.spent() / 3) return batch;
     }
     return std::nullopt;
   }

@@ -58,7 +58,7 @@ def test_rows_of_the_first_release_are_averaged_over_the_symmetries_alone(tmp_pa
     swapped = found["realizations/sigma"][:, ::-1, ::-1]
     np.testing.assert_allclose(found["estimate/sigma"], (found["realizations/sigma"] + swapped).mean(0) / 2,
                                atol=1e-13)
-    assert shown(old)["estimate_method"] == "averaged over 2 symmetries" and "estimate/controls" not in found
+    assert shown(old)["estimate_method"] == "averaged over 2 symmetries" and not len(found["estimate/controls"])
 
 
 def test_where_nothing_applies_it_is_the_plain_mean(tmp_path):

@@ -163,6 +163,13 @@ TEST(Study, AMapIsCoveredAtEveryOrder) {
       }
 }
 
+TEST(Study, StepsThatFallEverMoreSlowlyAreCovered) {
+  for (const double target : {0.5, 0.1, 1e-2}) {
+    const Outcome outcome = study({map_of(1e6), nothing, [](int r) { return 1 / (2.0 + r); }}, target, 0);
+    EXPECT_LE(std::abs(outcome.limit.value - 1.0), outcome.limit.error().real()) << target;
+  }
+}
+
 TEST(Study, AClearOrderIsExtrapolated) {
   const Outcome outcome = study({map_of(40), nothing, one_power(0.1, 0.5)}, 1e-3, 0);
   EXPECT_TRUE(outcome.limit.tail.has_order);

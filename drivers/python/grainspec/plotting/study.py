@@ -56,7 +56,8 @@ def draw_limit(panel: Axes, study: StudyView, part: str) -> None:
     panel.axhspan(limit - error, limit + error, color=GREEN, alpha=0.2, linewidth=0, label="limit, 95 %")
     symbol = literal(study.choices.symbol or "σ") + f"$^*{subscript(study.choices.entry)}$"
     panel.set(ylabel=f"{part} {symbol}" if study.limit.imag else symbol, title="bars: 2 standard errors")
-    panel.set_xlim(left=0)
+    low, high = panel.get_ylim()
+    panel.set(xlim=(0, None), ylim=(low, high + 0.2 * (high - low)))  # With room for the legend.
     panel.ticklabel_format(axis="y", useOffset=False)
     panel.legend()
 
@@ -89,7 +90,7 @@ def draw_budget(panel: Axes, study: StudyView) -> None:
     labels = [f"{size:.1e}" if size else "0" for size in sizes]
     if study.is_map:
         labels[1] = "unknown"
-    panel.bar_label(bars, labels, fontsize=7)
+    panel.bar_label(bars, labels, fontsize=7, padding=2, bbox={"color": "white", "pad": 0})
     panel.axhline(study.target, color="black", linewidth=0.8, linestyle="--", label="target")
     panel.set(ylabel="half-width / largest entry", ylim=(0, 1.25 * max(study.target, *sizes)),
               title="error budget" + ("" if study.target_met else ": target not met"))
