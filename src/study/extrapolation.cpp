@@ -31,9 +31,41 @@ class LatticeSteps {
     }
   }
 
+  [[nodiscard]] Extrapolation bounded() const {
+    Extrapolation nothing = bounded_by_steps();
+    if (steps_.size() > 2)
+      nothing.bound = std::max(nothing.bound, drift_length(two_powers_tail(), steps_.size() > 3) *
+                                                  entry_.signal(moved(two_powers_tail(), 0)));
+    return nothing;
+  }
+
+  /// For an error a h + b h^2, which a staircase gives a smooth boundary.
+  [[nodiscard]] Extrapolation two_powers() const { return checked(two_powers_tail(), are_clear(4, 8)); }
+
+  /// So many of the last steps fall by nearly the same ratio, as they do at a corner.
+  [[nodiscard]] bool is_geometric(std::size_t count) const {
+    if (!are_clear(count, 8)) return false;
+    const double ratio = quotient(0).real();
+    return ratio > 0 && ratio < 0.9 && std::abs(quotient(0) - quotient(1)) < (1 - ratio) / 3 &&
+           std::abs(quotient(0) - quotient(count - 2)) < (1 - ratio) / 3;
+  }
+
+  /// Aitken's limit, as a function of the steps that is linear near their values.
+  [[nodiscard]] Extrapolation geometric() const {
+    const auto tail = [this](std::size_t back) {
+      const double q = quotient(back).real();
+      return 1 / ((1 - q) * (1 - q)) * (q * (2 - q) * step(back) - q * q * step(back + 1));
+    };
+    return checked(tail, is_geometric(4));
+  }
+
+ private:
+  /// What follows the step that lies so far back.
+  using Tail = std::function<Combination(std::size_t back)>;
+
   /// A step may be small by chance, where the steps change their sign. So the two before it count too, as
   /// they would at first order.
-  [[nodiscard]] Extrapolation bounded() const {
+  [[nodiscard]] Extrapolation bounded_by_steps() const {
     double size = 0;
     for (std::size_t back = 0; back < std::min<std::size_t>(3, steps_.size()); ++back)
       size = std::max(size, std::ldexp(entry_.signal(step(back)), -static_cast<int>(back)));
@@ -55,37 +87,29 @@ class LatticeSteps {
             .ratio = ratio_};
   }
 
-  /// For an error a h + b h^2, which a staircase gives a smooth boundary.
-  [[nodiscard]] Extrapolation two_powers() const {
-    return checked([this](std::size_t back) { return 5.0 / 3 * step(back) - 1.0 / 3 * step(back + 1); },
-                   are_clear(4, 8));
+  [[nodiscard]] Tail two_powers_tail() const {
+    return [this](std::size_t back) { return 5.0 / 3 * step(back) - 1.0 / 3 * step(back + 1); };
   }
 
-  /// So many of the last steps fall by nearly the same ratio, as they do at a corner.
-  [[nodiscard]] bool is_geometric(std::size_t count) const {
-    if (!are_clear(count, 8)) return false;
-    const double ratio = quotient(0).real();
-    return ratio > 0 && ratio < 0.9 && std::abs(quotient(0) - quotient(1)) < (1 - ratio) / 3 &&
-           std::abs(quotient(0) - quotient(count - 2)) < (1 - ratio) / 3;
+  /// What the limit moved with a step.
+  [[nodiscard]] Combination moved(const Tail& tail, std::size_t back) const {
+    return step(back) + tail(back) - tail(back + 1);
   }
 
-  /// Aitken's limit, as a function of the steps that is linear near their values.
-  [[nodiscard]] Extrapolation geometric() const {
-    const auto tail = [this](std::size_t back) {
-      const double q = quotient(back).real();
-      return 1 / ((1 - q) * (1 - q)) * (q * (2 - q) * step(back) - q * q * step(back + 1));
-    };
-    return checked(tail, is_geometric(4));
+  /// A limit that clearly moves may follow a slow corner, which faster errors still hide in the steps.
+  [[nodiscard]] double drift_length(const Tail& tail, bool has_earlier) const {
+    if (!entry_.is_clear(moved(tail, 0), 3)) return 0;
+    if (!has_earlier) return longest_;
+    const Complex ratio = entry_.value(moved(tail, 0)) / entry_.value(moved(tail, 1));
+    return ratio.real() > 0 ? std::min(longest_, 1.5 * slowing_ * tail_length(std::abs(ratio), longest_))
+                            : longest_;
   }
 
- private:
   /// The check is what the limit moved with the last step. It can pass by chance, so a share of the tail
   /// stays in doubt: less, if it passed one step earlier too.
-  /// @param tail What follows the step that lies so far back.
-  [[nodiscard]] Extrapolation checked(const std::function<Combination(std::size_t)>& tail,
-                                      bool has_earlier) const {
-    const double length = length_at_least(1);
-    const auto check = [&](std::size_t back) { return length * (step(back) + tail(back) - tail(back + 1)); };
+  [[nodiscard]] Extrapolation checked(const Tail& tail, bool has_earlier) const {
+    const double length = std::max(length_at_least(1), drift_length(tail, has_earlier));
+    const auto check = [&](std::size_t back) { return length * moved(tail, back); };
     const double size =
         std::max({entry_.signal(tail(0)), entry_.signal(step(0)), entry_.signal(step(1)) / 2});
     const double doubt =

@@ -177,7 +177,15 @@ class Strategist {
   [[nodiscard]] Batch box_for(int refinement) const {
     while (refinement > 0 && boxes_in(terms_, refinement) == 1 && boxes_in(terms_, refinement - 1) == 1)
       --refinement;
-    return opening(next_box(refinement), traits_);
+    const Batch larger = opening(next_box(refinement), traits_);
+    // The small boxes show by which law the bias falls, and for little work.
+    const double grains =
+        std::min(static_cast<double>(larger.count) * traits_.grains_at(larger.rung) / 16, 3e4);
+    for (Rung rung; refinement == 0 && traits_.box_directions > 0 && rung.box < larger.rung.box; ++rung.box) {
+      const auto wanted = static_cast<Index>(grains / traits_.grains_at(rung));
+      if (const Index count = terms_.at(rung).count; 2 * count < wanted) return {rung, wanted - count};
+    }
+    return larger;
   }
 
   /// The bounds of boxes are cautious. Where one would make up much of the interval, a little work removes
@@ -186,9 +194,10 @@ class Strategist {
     const std::vector<double> bounds = bounds_of(worst_);
     for (int refinement = 0; refinement < lattices_in(terms_); ++refinement) {
       const Batch batch = box_for(refinement);
-      const Rung before{batch.rung.refinement,
-                        batch.rung.box - 1};  // Whose realizations it must make up for.
-      const double work = std::max(costs_.of(batch), costs_.of(Batch{before, terms_.at(before).count}));
+      double work = costs_.of(batch);
+      if (const Rung before{batch.rung.refinement, batch.rung.box - 1}; !terms_.contains(batch.rung))
+        work =
+            std::max(work, costs_.of(Batch{before, terms_.at(before).count}));  // It must make up for those.
       if (bounds[1 + refinement] > error_ / 10 && fits(batch.rung) && work < costs_.spent() / 3) return batch;
     }
     return std::nullopt;

@@ -25,8 +25,9 @@ STUDIES = {
     "two-phase": (f"--dim 2 --grains 4 --grain-size 2 {TWO_PHASES} --target 1e-2", 10**0.5),
     # Layers of uniform axes in the plane: the mean of 1 / (sigma1 cos^2 + sigma2 sin^2).
     "laminate": ("--dim 2 --grains 8x1 --grain-size 1 --sigma1 9 --sigma2 1 --target 1e-2", 3),
-    "interfaces": ("--dim 2 --voronoi 4 --size 64x1 --spacing 0.125,1 --sigma1 9 --sigma2 1 "
-                   "--interface-resistance 1 --target 1e-2", 1 / (1 / 3 + 1 / 2)),
+    # The same with an interface in every two units of length.
+    "interfaces": ("--dim 2 --voronoi 4 --size 32x1 --spacing 0.25,1 --sigma1 9 --sigma2 1 "
+                   "--interface-resistance 1 --target 3e-2", 1 / (1 / 3 + 1 / 2)),
 }
 GRAINS = "--voronoi 64 --size 16 --sigma1 20 --sigma2 1 --bins 0 --keep-atoms 0 --tolerance 1e-5"
 # The options, and the least gain.

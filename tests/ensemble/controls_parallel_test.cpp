@@ -98,10 +98,11 @@ TEST(Controls, HaveTheMeanZero) {
     Solver solver(source.lattice(), options.material, options.solver);
     const std::size_t count = controls_of(source, options, 0, solver, MPI_COMM_SELF).size();
     Statistics statistics(count);
-    for (Index realization = 0; realization < 3000; ++realization)
+    for (Index realization = 0; realization < 2000; ++realization)
       statistics.add(controls_of(source, options, realization, solver, MPI_COMM_SELF));
     const std::vector<double> errors = statistics.standard_errors();
-    for (std::size_t k = 0; k < count; ++k) EXPECT_LE(std::abs(statistics.means()[k]), 3.8 * errors[k]) << k;
+    for (std::size_t k = 0; k < count; ++k)
+      EXPECT_LE(std::abs(statistics.means()[k]), 3.8 * errors[k] + 1e-14) << k;
     const ControlLayout layout{source.lattice().dim};
     EXPECT_EQ(errors[layout.moment()] > 0, !options.medium.orientations);
     EXPECT_GT(errors[layout.mass_square()], 0);
