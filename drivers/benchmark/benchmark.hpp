@@ -55,6 +55,7 @@ void report(const std::string& work, double value, const std::string& unit, Targ
 
 void against_dense(const Settings& settings);
 void against_fft(const Settings& settings);
+void kinds_of_step(const Settings& settings);
 void all_measures(const Settings& settings);
 void inputs(const Settings& settings);
 void ranks(const Settings& settings);

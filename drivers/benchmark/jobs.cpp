@@ -61,6 +61,10 @@ void memory(const Settings& settings) {
   report("peak memory, " + std::to_string(side) + "^3",
          large.peak_bytes / static_cast<double>(side * side * side), "B/site", {Target::at_most, 72},
          format_bytes(large.peak_bytes));
+  const Cost single = cost_of_run(settings, cube(side) + " --bins 0 --precision single");
+  report("peak memory, " + std::to_string(side) + "^3, single",
+         single.peak_bytes / static_cast<double>(side * side * side), "B/site", {Target::at_most, 33},
+         format_bytes(single.peak_bytes));
 
   const Index rows = settings.pick(4096, 64);
   const Cost exact =

@@ -69,10 +69,10 @@ MediumOptions voronoi(int dim, Index grains, Index side) {
 namespace {
 
 const std::vector<std::pair<std::string, void (*)(const Settings&)>> sections{
-    {"dense", against_dense}, {"fft", against_fft},     {"measures", all_measures},   {"inputs", inputs},
-    {"ranks", ranks},         {"memory", memory},       {"checkpoints", checkpoints}, {"load", load},
-    {"ending", ending},       {"exchanges", exchanges}, {"phases", phases},           {"studies", studies},
-    {"fans", against_fans}};
+    {"dense", against_dense}, {"fft", against_fft},  {"steps", kinds_of_step}, {"measures", all_measures},
+    {"inputs", inputs},       {"ranks", ranks},      {"memory", memory},       {"checkpoints", checkpoints},
+    {"load", load},           {"ending", ending},    {"exchanges", exchanges}, {"phases", phases},
+    {"studies", studies},     {"fans", against_fans}};
 
 std::vector<std::string> section_names() {
   std::vector<std::string> names(sections.size());

@@ -31,15 +31,25 @@ class PassingSettings {
   std::vector<const char*> names_;
 };
 
+void skip_networks(PassingSettings& settings) {
+  if (std::getenv("OMPI_MCA_pml") != nullptr) return;
+  settings.suggest("OMPI_MCA_pml", "ob1");
+  settings.suggest("OMPI_MCA_btl", "self");
+}
+
 }  // namespace
+
+void start_mpi_launched() {
+  PassingSettings settings;
+  const char* ranks = std::getenv("OMPI_COMM_WORLD_SIZE");
+  if (ranks != nullptr && std::string(ranks) == "1") skip_networks(settings);
+  MPI_Init(nullptr, nullptr);
+}
 
 void start_mpi_alone() {
   PassingSettings settings;
   settings.suggest("OMPI_MCA_ess_singleton_isolated", "1");
-  if (std::getenv("OMPI_MCA_pml") == nullptr) {
-    settings.suggest("OMPI_MCA_pml", "ob1");
-    settings.suggest("OMPI_MCA_btl", "self");
-  }
+  skip_networks(settings);
 #if defined(OMPI_MAJOR_VERSION) && OMPI_MAJOR_VERSION < 5
   // Lone processes would share one session folder, and one that ends removes it under one that starts.
   std::error_code no_folder;

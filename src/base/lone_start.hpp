@@ -7,4 +7,7 @@ namespace grainspec {
 /// call only, so that they reach no job that the program launches.
 void start_mpi_alone();
 
+/// Starts MPI under a launcher, with the transport that the site chose. A job of one rank needs none.
+void start_mpi_launched();
+
 }  // namespace grainspec

@@ -18,7 +18,7 @@ MpiSession::MpiSession() {
   if (running == 0) {
     h5::start_library();
     if (launcher_rank())
-      MPI_Init(nullptr, nullptr);  // With the transport that the site chose.
+      start_mpi_launched();
     else
       start_mpi_alone();
     started_here_ = true;

@@ -57,6 +57,17 @@ GRAINSPEC_INLINE inline void store(Real* to, const P& pack) {
   *reinterpret_cast<typename PackOf<lanes_in<P>, Real>::unaligned*>(to) = pack;
 }
 
+/// The same between memory and a pack of another number type.
+template <int W, class Real, class Stored>
+[[nodiscard]] GRAINSPEC_INLINE inline Pack<W, Real> load_as(const Stored* from) {
+  return __builtin_convertvector(load<W>(from), Pack<W, Real>);
+}
+
+template <class Stored, class P>
+GRAINSPEC_INLINE inline void store_as(Stored* to, const P& pack) {
+  store(to, __builtin_convertvector(pack, Pack<lanes_in<P>, Stored>));
+}
+
 /// Asks for the memory that lies `ahead` entries further on, which need not exist. The kernels read long
 /// arrays in bursts between transforms, too short for the processor to see the stream.
 template <class Entry>

@@ -55,6 +55,12 @@ bool Description::has_phase_means() const {
 
 double Description::tolerance() const { return value_of<double>(parameters, "tolerance"); }
 
+Precision Description::precision() const {
+  const bool single = parameters.contains("precision") &&
+                      value_of<std::string>(parameters, "precision") == name_of(Precision::float32);
+  return single ? Precision::float32 : Precision::float64;
+}
+
 std::vector<MeasureKind> Description::measures() const {
   const std::string list = "," + value_of<std::string>(parameters, "measures") + ",";
   std::vector<MeasureKind> kinds;

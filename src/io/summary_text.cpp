@@ -111,7 +111,7 @@ Table overview(const Summary& summary) {
   if (summary.description.measures().empty()) take(rest, {"measures", "bins"});
   const std::string material = take(rest, {"sigma1", "sigma2", "interface-resistance"});
   const std::string method = take(rest, {"method", "scheme", "boundary", "measures", "bins"});
-  const std::string limits = take(rest, {"tolerance", "steps", "max-steps", "fft-plan"});
+  const std::string limits = take(rest, {"tolerance", "steps", "max-steps", "precision", "fft-plan"});
   Table table = medium_rows(rest, summary.description.medium);
   table.insert(table.begin(), {"Realizations", progress_text(summary)});
   if (!material.empty()) table.push_back({"Material", material});

@@ -63,7 +63,7 @@ void write_table(const Path& path, const MaterialTable& input, const SweptMeans&
     for (const std::size_t column : copied) writer.text(table.portable(input.rows[row], column));
     add(swept.sigma[row]);
     add(swept.sigma_stderr[row]);
-    writer.number(swept.error.bound(input.materials[row]));
+    writer.number(swept.error.bound(input.materials[row]) + swept.allowance[row]);
     add(swept.estimate[row]);
     add(swept.estimate_stderr[row]);
     writer.end_row();
@@ -71,35 +71,39 @@ void write_table(const Path& path, const MaterialTable& input, const SweptMeans&
   write_text_file(path, writer.contents());
 }
 
-std::string steps_option(Index steps) {
+std::string steps_option(Index steps, bool in_double) {
   const std::string count = std::to_string(steps);
-  return "`steps` " + count + (steps > SolverOptions().max_steps ? " `max-steps` " + count : "");
+  return (in_double ? "`precision` double `steps` " : "`steps` ") + count +
+         (steps > SolverOptions().max_steps ? " `max-steps` " + count : "");
 }
 
 SweepReport check_rows(const MaterialTable& input, const SweptMeans& swept, double tolerance,
                        const Notify& notify) {
   const std::vector<Material>& materials = input.materials;
   constexpr Index most_named = 5;
-  bool warned_of_rounding = false;
+  bool warned_of_rounding = false, needs_double = false;
   SweepReport report{.rows = std::ssize(materials), .realizations = swept.realizations};
   for (std::size_t row = 0; row < materials.size(); ++row) {
     const double allowed = tolerance * largest_entry(swept.sigma[row]);
-    const double bound = swept.error.bound(materials[row]);
+    const double bound = swept.error.bound(materials[row]) + swept.allowance[row];
     if (rounding_error(materials[row]) > tolerance && !std::exchange(warned_of_rounding, true))
       notify("warning: at the contrast of line " + std::to_string(input.rows[row].line) +
              ", rounding may cost about " + format_number(rounding_error(materials[row]), 1) + " of sigma*");
     if (bound <= allowed) continue;
-    const Index steps = swept.error.steps_needed(materials[row], allowed);
+    const double left = allowed - swept.allowance[row];
+    needs_double = needs_double || left <= 0;
+    const Index steps = swept.error.steps_needed(materials[row], left > 0 ? left : allowed);
     report.steps_needed = std::max(report.steps_needed, steps);
     if (++report.rows_above_tolerance <= most_named)
       notify(input.table.path().string() + ", line " + std::to_string(input.rows[row].line) +
              ": the error bound is " + format_number(bound / largest_entry(swept.sigma[row]), 2) +
              " of sigma*, above the tolerance " + format_number(tolerance) + "; this row needs a run with " +
-             steps_option(steps));
+             steps_option(steps, left <= 0));
   }
   if (report.rows_above_tolerance > 1)
     notify(std::to_string(report.rows_above_tolerance) + " of " + std::to_string(report.rows) +
-           " rows miss the tolerance; a run with " + steps_option(report.steps_needed) + " serves them all");
+           " rows miss the tolerance; a run with " + steps_option(report.steps_needed, needs_double) +
+           " serves them all");
   return report;
 }
 

@@ -1,4 +1,5 @@
 #include <functional>
+#include <limits>
 #include <utility>
 
 #include "ensemble/improved_mean.hpp"
@@ -29,7 +30,7 @@ std::vector<Tensor> symmetric_tensors(const std::vector<double>& parts, int dim)
 
 /// @param realization Gives the atoms at a position, and their steps unless they are the whole measure.
 /// @param also Sees each realization's sigma* at all materials.
-SweptMeans sweep_of(Index count, int dim, std::span<const Material> materials,
+SweptMeans sweep_of(Index count, int dim, std::span<const Material> materials, double rounding_scale,
                     const std::function<std::pair<Measure, std::optional<int>>(Index)>& realization,
                     const std::function<void(Index, std::span<const Tensor>)>& also = {}) {
   SweptMeans swept;
@@ -51,7 +52,26 @@ SweptMeans sweep_of(Index count, int dim, std::span<const Material> materials,
   }
   swept.estimate = swept.sigma = symmetric_tensors(statistics.means(), dim);
   swept.estimate_stderr = swept.sigma_stderr = symmetric_tensors(statistics.standard_errors(), dim);
+  for (std::size_t i = 0; i < materials.size(); ++i)
+    swept.allowance.push_back(rounding_scale * rounding_error(materials[i]) * largest_entry(swept.sigma[i]));
   return swept;
+}
+
+/// As Solution::rounding_scale. A mixture's atoms keep the shift that its sigma* is rid of, which tells its
+/// size.
+double rounding_scale_of(ResultFile& result) {
+  const Description& description = result.description();
+  if (description.precision() == Precision::float64) return 0;
+  const Composite composite = description.composite();
+  const double step = std::abs(composite.material.sigma1 - composite.material.sigma2);
+  double shift = 0;
+  for (Index position = 0; position < result.kept() && !composite.is_polycrystal() && step > 0; ++position) {
+    const Measure measure = result.atoms(description.measures().front(), position);
+    const Tensor shifted = effective_conductivities(measure, {&composite.material, 1})[0];
+    shift = std::max(shift, largest_entry(shifted - result.row(position).sigma) / step);
+  }
+  return rounding_allowance({}, description.lattice(), description.precision()) / rounding_error(Material{}) +
+         shift / std::numeric_limits<double>::epsilon();
 }
 
 }  // namespace
@@ -65,10 +85,11 @@ SweptMeans sweep(ResultFile& result, std::span<const Material> materials) {
   };
   ImprovedMean improved(Symmetries::of_ensemble(result.description()), materials.size());
   for (Index position = 0; position < result.kept(); ++position) improved.survey(result.controls(position));
-  SweptMeans swept = sweep_of(result.kept(), result.description().lattice().dim, materials, realization,
-                              [&](Index position, std::span<const Tensor> sigmas) {
-                                improved.add(result.controls(position), sigmas);
-                              });
+  SweptMeans swept =
+      sweep_of(result.kept(), result.description().lattice().dim, materials, rounding_scale_of(result),
+               realization, [&](Index position, std::span<const Tensor> sigmas) {
+                 improved.add(result.controls(position), sigmas);
+               });
   if (improved.method().empty()) return swept;
   for (std::size_t k = 0; k < materials.size(); ++k) {
     const Estimate estimate = improved.estimate(k);
@@ -80,13 +101,15 @@ SweptMeans sweep(ResultFile& result, std::span<const Material> materials) {
 
 SweptMeans sweep(std::span<const Solution> solutions, std::span<const Material> materials) {
   if (solutions.empty()) throw InputError("there is no solution to sweep");
+  double scale = 0;
   for (const Solution& solution : solutions) {
+    scale = std::max(scale, solution.rounding_scale);
     if (solution.measures.empty())
       throw InputError("a solution has no measure, so it holds for its own material only");
     if (solution.measures[0].measure.dim != solutions[0].measures[0].measure.dim)
       throw InputError("the solutions differ in their dimension");
   }
-  return sweep_of(std::ssize(solutions), solutions[0].measures[0].measure.dim, materials,
+  return sweep_of(std::ssize(solutions), solutions[0].measures[0].measure.dim, materials, scale,
                   [&](Index position) {
                     const Solution& solution = solutions[position];
                     return std::pair(solution.measures[0].measure,

@@ -53,7 +53,9 @@ void estimate_disk(Plan& plan, const JobOptions& options) {
       sizeof(double) * (count * (row + 2 + sample) + stored) * static_cast<double>(plan.to_solve) / count;
   // Two slots of two panels.
   const int parts = solver.method == Method::cg && !hull_of(plan.composite).is_real ? 2 : 1;
-  plan.save_bytes = is_exact ? 0 : sizeof(double) * 4 * dim * parts * sites * plan.groups;
+  const double number_bytes =
+      solver.precision == Precision::float32 && options.fields == 0 ? sizeof(float) : sizeof(double);
+  plan.save_bytes = is_exact ? 0 : number_bytes * 4 * dim * parts * sites * plan.groups;
 }
 
 }  // namespace grainspec

@@ -30,21 +30,24 @@ template <int W, int D, class Real = double>
 struct PanelRows {
   simd::Pack<W, Real> column[D];
 
-  [[nodiscard]] GRAINSPEC_INLINE static PanelRows load(const Real* from, Index run) {
+  template <class Stored>
+  [[nodiscard]] GRAINSPEC_INLINE static PanelRows load(const Stored* from, Index run) {
     PanelRows rows;
     GRAINSPEC_UNROLL
-    for (int c = 0; c < D; ++c) rows.column[c] = simd::load<W>(from + c * run);
+    for (int c = 0; c < D; ++c) rows.column[c] = simd::load_as<W, Real>(from + c * run);
     return rows;
   }
   /// The same, for rows that are not in the nearest cache.
-  [[nodiscard]] GRAINSPEC_INLINE static PanelRows stream(const Real* from, Index run) {
+  template <class Stored>
+  [[nodiscard]] GRAINSPEC_INLINE static PanelRows stream(const Stored* from, Index run) {
     GRAINSPEC_UNROLL
     for (int c = 0; c < D; ++c) simd::prefetch(from + c * run);
     return load(from, run);
   }
-  GRAINSPEC_INLINE void store(Real* to, Index run) const {
+  template <class Stored>
+  GRAINSPEC_INLINE void store(Stored* to, Index run) const {
     GRAINSPEC_UNROLL
-    for (int c = 0; c < D; ++c) simd::store(to + c * run, column[c]);
+    for (int c = 0; c < D; ++c) simd::store_as(to + c * run, column[c]);
   }
   /// Scales each row by its lane of `factor`.
   [[nodiscard]] GRAINSPEC_INLINE PanelRows operator*(const simd::Pack<W, Real>& factor) const {
@@ -70,7 +73,8 @@ struct PanelRows {
     return rows;
   }
   /// Applies the update to the rows at `panel`, with these as its input, and returns the new rows.
-  GRAINSPEC_INLINE PanelRows enter(Real* panel, Index run, const Update& update) const {
+  template <class Stored>
+  GRAINSPEC_INLINE PanelRows enter(Stored* panel, Index run, const Update& update) const {
     const PanelRows old = stream(panel, run);
     PanelRows rows = *this * update.fresh;
     GRAINSPEC_UNROLL
@@ -83,16 +87,30 @@ struct PanelRows {
   }
 };
 
-/// A running panel^T panel.
+/// A running panel^T panel. Floats go on into doubles every few rows: within a grain the terms are equal, and
+/// their rounding does not average out.
 template <int W, int D, class Real = double>
 struct GramSum {
+  static constexpr bool single = sizeof(Real) < sizeof(double);
   simd::Pack<W, Real> lower[D][D] = {};
+  simd::Pack<W> earlier[D][D] = {};
+  unsigned terms = 0;
 
   GRAINSPEC_INLINE void add(const PanelRows<W, D, Real>& rows) {
+    const bool moves_on = single && ++terms % 32 == 0;
     GRAINSPEC_UNROLL
     for (int i = 0; i < D; ++i) {
       GRAINSPEC_UNROLL
       for (int j = 0; j <= i; ++j) lower[i][j] += rows.column[i] * rows.column[j];
+    }
+    if (__builtin_expect(!moves_on, 1)) return;
+    GRAINSPEC_UNROLL
+    for (int i = 0; i < D; ++i) {
+      GRAINSPEC_UNROLL
+      for (int j = 0; j <= i; ++j) {
+        earlier[i][j] += __builtin_convertvector(lower[i][j], simd::Pack<W>);
+        lower[i][j] = simd::Pack<W, Real>{};
+      }
     }
   }
   [[nodiscard]] GRAINSPEC_INLINE RealTensor total() const {
@@ -100,7 +118,10 @@ struct GramSum {
     GRAINSPEC_UNROLL
     for (int i = 0; i < D; ++i) {
       GRAINSPEC_UNROLL
-      for (int j = 0; j <= i; ++j) gram(i, j) = gram(j, i) = simd::sum(lower[i][j]);
+      for (int j = 0; j <= i; ++j)
+        gram(i, j) = gram(j, i) =
+            single ? simd::sum(earlier[i][j] + __builtin_convertvector(lower[i][j], simd::Pack<W>))
+                   : simd::sum(lower[i][j]);
     }
     return gram;
   }

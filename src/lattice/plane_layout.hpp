@@ -31,7 +31,6 @@ struct PlaneLayout {
   Index strip_length;  ///< Numbers that store one column of a strip.
 
   [[nodiscard]] Index site_numbers() const { return ny * width * run; }
-  [[nodiscard]] Index site_doubles() const { return site_numbers(); }
   /// Mode slots of one column, with padding.
   [[nodiscard]] Index modes() const { return strips * strip_length; }
   [[nodiscard]] Index slot(Index row, Index place) const {

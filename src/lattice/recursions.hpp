@@ -1,22 +1,35 @@
 #pragma once
 
+#include <cstdint>
+
 #include "lattice/columns.hpp"
 
 /// The first-order recursions along z, for many plane modes at once. Modes come in groups that
 /// fill the widest vector, and a panel holds a group's columns side by side.
 namespace grainspec {
 
+/// The recursions' own arrays, in the type that they run in.
+template <class Sum>
+struct Running {
+  const Sum* ratio;  ///< r
+  Sum* value;        ///< A panel: the recursion's last value.
+  Sum* power;        ///< r^z
+};
+
 /// Consecutive groups of modes, and their share of the arrays that the recursions use.
+///
+/// A recursion gathers the rounding of 1 / (1 - |r|) planes. So the few groups that decay slowly run in
+/// double whatever the panel's type, and the error in single precision does not grow with the lattice.
 template <class Real>
 struct ModeRange {
   int width;
   Index groups;
-  const Real* ratio;  ///< r
-  const Real* scale;  ///< The transform's norm over g; 0 for padding.
-  const int* reach;   ///< For each group, the z from which r^z is below rounding.
-  Real* running;      ///< A panel: the recursion's last value.
-  Real* power;        ///< r^z
-  Real* ends;         ///< Two panels for each group, which SlabScan explains.
+  const Real* scale;         ///< The transform's norm over g; 0 for padding.
+  const int* reach;          ///< For each group, the z from which r^z is below rounding.
+  const std::uint8_t* slow;  ///< For each group of a panel of floats, whether it runs in double.
+  Running<double> wide;
+  Running<float> narrow;
+  double* ends;  ///< Two panels for each group, which SlabScan explains.
 };
 
 /// running = scale input + r running, which then enters `plane`. Within reach, adds r^z plane to the
@@ -37,17 +50,16 @@ template <class Real>
 void recur_down(ModeRange<Real> modes, const Real* plane, Real* output);
 
 /// What the scan needs to know of each mode. A thin slab has m planes, and a thick one m + 1.
-template <class Real>
 struct ScanFactors {
-  const Real* ratio;
-  const Real* thin_power;  ///< r^m
-  const Real* thin_norm;   ///< The sum of r^2z over z < m.
-  const Real* wrap;        ///< 1 / (1 - r^n), or 0 for a pinned mode.
-  const Real* pin;         ///< -1 / (the sum of r^2z over z < n) for a pinned mode, or 0.
+  const double* ratio;
+  const double* thin_power;  ///< r^m
+  const double* thin_norm;   ///< The sum of r^2z over z < m.
+  const double* wrap;        ///< 1 / (1 - r^n), or 0 for a pinned mode.
+  const double* pin;         ///< -1 / (the sum of r^2z over z < n) for a pinned mode, or 0.
 };
 
 /// Turns what each slab found into what it must start from. @param ends [slab][group][2][column][lane]
-template <class Real>
-void scan_slabs(ScanFactors<Real> factors, int width, Index groups, int slabs, int thick_slabs, Real* ends);
+void scan_slabs(ScanFactors factors, int width, Index groups, Index group, int slabs, int thick_slabs,
+                double* ends);
 
 }  // namespace grainspec

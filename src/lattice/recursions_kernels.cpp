@@ -1,29 +1,55 @@
+#include <cstring>
+#include <type_traits>
+
 #include "lattice/recursions.hpp"
 
 namespace grainspec {
+namespace {
+
+/// Calls kernel<W, D, Sum>(running) for each type that some groups run in, and adds what it returns.
+template <class Real, class Kernel>
+RealTensor run_recursions(const ModeRange<Real>& modes, const Kernel& kernel) {
+  const auto in = [&]<class Sum>(Running<Sum> running) {
+    return run_on_columns<Sum>(modes.width, [=]<int W, int D>() GRAINSPEC_INLINE {
+      return kernel.template operator()<W, D, Sum>(running);
+    });
+  };
+  if constexpr (std::is_same_v<Real, double>)
+    return in(modes.wide);
+  else
+    return std::memchr(modes.slow, 1, modes.groups) ? in(modes.narrow) + in(modes.wide) : in(modes.narrow);
+}
+
+template <class Sum, class Real>
+GRAINSPEC_INLINE inline bool runs_in(const ModeRange<Real>& modes, Index g) {
+  return std::is_same_v<Real, double> || (modes.slow[g] != 0) == std::is_same_v<Sum, double>;
+}
+
+}  // namespace
 
 template <class Real>
 RealTensor recur_up(ModeRange<Real> modes, Index z, const Real* input, Real* plane, const Update& update) {
   constexpr Index group = simd::widest_of<Real>;
-  return run_on_columns<Real>(modes.width, [=]<int W, int D>() GRAINSPEC_INLINE {
-    using Panel = PanelRows<W, D, Real>;
-    GramSum<W, D, Real> gram;
+  return run_recursions(modes, [=]<int W, int D, class Sum>(Running<Sum> own) GRAINSPEC_INLINE {
+    using Panel = PanelRows<W, D, Sum>;
+    GramSum<W, D, Sum> gram;
     for (Index g = 0; g < modes.groups; ++g) {
+      if (!runs_in<Sum>(modes, g)) continue;
       const bool within_reach = z < modes.reach[g];
       for (Index lane = 0; lane < group; lane += W) {
         const Index mode = g * group + lane;
         const Index at = g * group * D + lane;
-        const auto r = simd::load<W>(modes.ratio + mode);
+        const auto r = simd::load<W>(own.ratio + mode);
         const Panel running =
-            Panel::load(input + mode, modes.groups * group) * simd::load<W>(modes.scale + mode) +
-            Panel::stream(modes.running + at, group) * r;
-        running.store(modes.running + at, group);
+            Panel::load(input + mode, modes.groups * group) * simd::load_as<W, Sum>(modes.scale + mode) +
+            Panel::stream(own.value + at, group) * r;
+        running.store(own.value + at, group);
         const Panel entered = running.enter(plane + at, group, update);
         if (within_reach) {
-          Real* sum = modes.ends + (2 * g + 1) * group * D + lane;
-          const auto power = simd::load<W>(modes.power + mode);
+          double* sum = modes.ends + (2 * g + 1) * group * D + lane;
+          const auto power = simd::load<W>(own.power + mode);
           (entered * power + Panel::load(sum, group)).store(sum, group);
-          simd::store(modes.power + mode, power * r);
+          simd::store(own.power + mode, power * r);
         } else {
           gram.add(entered);
         }
@@ -36,16 +62,18 @@ RealTensor recur_up(ModeRange<Real> modes, Index z, const Real* input, Real* pla
 template <class Real>
 void hand_over(ModeRange<Real> modes, const Real* input, const RealTensor& fresh) {
   constexpr Index group = simd::widest_of<Real>;
-  run_on_columns<Real>(modes.width, [=]<int W, int D>() GRAINSPEC_INLINE {
-    using Panel = PanelRows<W, D, Real>;
+  run_recursions(modes, [=]<int W, int D, class Sum>(Running<Sum> own) GRAINSPEC_INLINE {
+    using Panel = PanelRows<W, D, Sum>;
     for (Index mode = 0; mode < modes.groups * group; mode += W) {
+      if (!runs_in<Sum>(modes, mode / group)) continue;
       const Index first = mode / group * group * D;
       const Index lane = mode % group;
       const Panel running =
-          Panel::load(input + mode, modes.groups * group) * simd::load<W>(modes.scale + mode) +
-          Panel::load(modes.running + first + lane, group) * simd::load<W>(modes.ratio + mode);
+          Panel::load(input + mode, modes.groups * group) * simd::load_as<W, Sum>(modes.scale + mode) +
+          Panel::load(own.value + first + lane, group) * simd::load<W>(own.ratio + mode);
       (running * fresh).store(modes.ends + 2 * first + lane, group);
     }
+    return RealTensor{};
   });
 }
 
@@ -53,14 +81,14 @@ template <class Real>
 RealTensor add_start(ModeRange<Real> modes, Real* panel, Index planes, Index plane_numbers) {
   constexpr Index group = simd::widest_of<Real>;
   const Index farthest = std::min<Index>(planes, *std::max_element(modes.reach, modes.reach + modes.groups));
-  return run_on_columns<Real>(modes.width, [=]<int W, int D>() GRAINSPEC_INLINE {
-    using Panel = PanelRows<W, D, Real>;
-    GramSum<W, D, Real> gram;
+  return run_recursions(modes, [=]<int W, int D, class Sum>(Running<Sum> own) GRAINSPEC_INLINE {
+    using Panel = PanelRows<W, D, Sum>;
+    GramSum<W, D, Sum> gram;
     for (Index z = 0; z < farthest; ++z)
       for (Index g = 0; g < modes.groups; ++g) {
-        if (z >= modes.reach[g]) continue;
+        if (z >= modes.reach[g] || !runs_in<Sum>(modes, g)) continue;
         for (Index lane = 0; lane < group; lane += W) {
-          Real* start = modes.ends + 2 * g * group * D + lane;
+          double* start = modes.ends + 2 * g * group * D + lane;
           Real* at = panel + z * plane_numbers + g * group * D + lane;
           GRAINSPEC_UNROLL
           for (int c = 0; c < D; ++c) simd::prefetch(at + c * group, plane_numbers);
@@ -68,7 +96,7 @@ RealTensor add_start(ModeRange<Real> modes, Real* panel, Index planes, Index pla
           const Panel sum = Panel::load(at, group) + added;
           sum.store(at, group);
           gram.add(sum);
-          (added * simd::load<W>(modes.ratio + g * group + lane)).store(start, group);
+          (added * simd::load<W>(own.ratio + g * group + lane)).store(start, group);
         }
       }
     return gram.total();
@@ -78,30 +106,30 @@ RealTensor add_start(ModeRange<Real> modes, Real* panel, Index planes, Index pla
 template <class Real>
 void recur_down(ModeRange<Real> modes, const Real* plane, Real* output) {
   constexpr Index group = simd::widest_of<Real>;
-  run_on_columns<Real>(modes.width, [=]<int W, int D>() GRAINSPEC_INLINE {
-    using Panel = PanelRows<W, D, Real>;
+  run_recursions(modes, [=]<int W, int D, class Sum>(Running<Sum> own) GRAINSPEC_INLINE {
+    using Panel = PanelRows<W, D, Sum>;
     for (Index g = 0; g < modes.groups; ++g)
-      for (Index lane = 0; lane < group; lane += W) {
+      for (Index lane = 0; lane < group && runs_in<Sum>(modes, g); lane += W) {
         const Index mode = g * group + lane;
         const Index at = g * group * D + lane;
-        const Panel running =
-            plane == nullptr ? Panel::load(modes.ends + (2 * g + 1) * group * D + lane, group)
-                             : Panel::stream(modes.running + at, group) * simd::load<W>(modes.ratio + mode) +
-                                   Panel::stream(plane + at, group);
-        running.store(modes.running + at, group);
-        (running * simd::load<W>(modes.scale + mode)).store(output + mode, modes.groups * group);
+        const Panel running = plane == nullptr
+                                  ? Panel::load(modes.ends + (2 * g + 1) * group * D + lane, group)
+                                  : Panel::stream(own.value + at, group) * simd::load<W>(own.ratio + mode) +
+                                        Panel::stream(plane + at, group);
+        running.store(own.value + at, group);
+        (running * simd::load_as<W, Sum>(modes.scale + mode)).store(output + mode, modes.groups * group);
       }
+    return RealTensor{};
   });
 }
 
-template <class Real>
-void scan_slabs(ScanFactors<Real> factors, int width, Index groups, int slabs, int thick_slabs, Real* ends) {
-  constexpr Index group = simd::widest_of<Real>;
+void scan_slabs(ScanFactors factors, int width, Index groups, Index group, int slabs, int thick_slabs,
+                double* ends) {
   const Index second = width * group;
-  const Index slab_numbers = groups * 2 * second;
-  simd::run<Real>([=]<int W>() GRAINSPEC_INLINE {
+  const Index slab_doubles = groups * 2 * second;
+  simd::run([=]<int W>() GRAINSPEC_INLINE {
     using simd::load;
-    using Pack = simd::Pack<W, Real>;
+    using Pack = simd::Pack<W>;
     for (Index mode = 0; mode < groups * group; mode += W) {
       const Pack thin = load<W>(factors.thin_power + mode);
       const Pack power[2] = {thin, thin * load<W>(factors.ratio + mode)};
@@ -109,16 +137,16 @@ void scan_slabs(ScanFactors<Real> factors, int width, Index groups, int slabs, i
                             load<W>(factors.thin_norm + mode) + thin * thin};
       const Pack wrap = load<W>(factors.wrap + mode);
       for (int c = 0; c < width; ++c) {
-        Real* first = ends + mode / group * 2 * second + c * group + mode % group;
+        double* first = ends + mode / group * 2 * second + c * group + mode % group;
         Pack start{};
         Pack total{};
         // A trial from a start of zero gives the true start; the second round uses it.
         for (int round = 0; round < 2; ++round) {
           start = wrap * start + load<W>(factors.pin + mode) * total;
           total = Pack{};
-          Pack decay = Pack{} + 1;
+          Pack decay = Pack{} + 1.0;
           for (int slab = 0; slab < slabs; ++slab) {
-            Real* at = first + slab * slab_numbers;
+            double* at = first + slab * slab_doubles;
             const Pack sum = load<W>(at + second) + start * norm[slab < thick_slabs];
             const Pack next = load<W>(at) + start * power[slab < thick_slabs];
             if (round == 1) {
@@ -132,7 +160,7 @@ void scan_slabs(ScanFactors<Real> factors, int width, Index groups, int slabs, i
         }
         Pack above = wrap * total;
         for (int slab = slabs - 1; slab >= 0; --slab) {
-          Real* at = first + slab * slab_numbers + second;
+          double* at = first + slab * slab_doubles + second;
           const Pack sum = load<W>(at);
           simd::store(at, above);
           above = sum + above * power[slab < thick_slabs];
@@ -144,7 +172,7 @@ void scan_slabs(ScanFactors<Real> factors, int width, Index groups, int slabs, i
 
 template <class Real>
 RealTensor mix_columns(Real* panel, Index groups, Index run, int width, const RealTensor& matrix) {
-  constexpr Index summed_at_once = sizeof(Real) == sizeof(double) ? 4096 : 256;  // Short sums round less.
+  constexpr Index summed_at_once = 4096;  // Short sums round less.
   const Index groups_at_once = std::max<Index>(1, summed_at_once / run);
   return run_on_columns<Real>(width, [=]<int W, int D>() GRAINSPEC_INLINE {
     RealTensor total;
@@ -166,14 +194,12 @@ template RealTensor recur_up(ModeRange<double>, Index, const double*, double*, c
 template void hand_over(ModeRange<double>, const double*, const RealTensor&);
 template RealTensor add_start(ModeRange<double>, double*, Index, Index);
 template void recur_down(ModeRange<double>, const double*, double*);
-template void scan_slabs(ScanFactors<double>, int, Index, int, int, double*);
 template RealTensor mix_columns(double*, Index, Index, int, const RealTensor&);
 
 template RealTensor recur_up(ModeRange<float>, Index, const float*, float*, const Update&);
 template void hand_over(ModeRange<float>, const float*, const RealTensor&);
 template RealTensor add_start(ModeRange<float>, float*, Index, Index);
 template void recur_down(ModeRange<float>, const float*, float*);
-template void scan_slabs(ScanFactors<float>, int, Index, int, int, float*);
 template RealTensor mix_columns(float*, Index, Index, int, const RealTensor&);
 
 }  // namespace grainspec

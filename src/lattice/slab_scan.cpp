@@ -2,7 +2,6 @@
 
 #include <climits>
 #include <cmath>
-#include <type_traits>
 
 #include "base/time_shares.hpp"
 #include "grainspec/base/mpi.hpp"
@@ -25,16 +24,17 @@ double squared_norm(double r, Index count) {
 
 }  // namespace
 
-template <class Real>
-SlabScan<Real>::SlabScan(const Aligned<Real>& ratio, int width, Index planes, bool pinned, MPI_Comm comm)
+SlabScan::SlabScan(const AlignedArray& ratio, Index group, int width, Index planes, bool pinned,
+                   MPI_Comm comm)
     : comm_(comm),
       slabs_(size_of(comm)),
       thick_slabs_(static_cast<int>(planes % slabs_)),
       width_(width),
-      groups_((ratio.size() / simd::widest_of<Real> + slabs_ - 1) / slabs_),
-      ends_(slabs_ * groups_ * 2 * width * simd::widest_of<Real>),
+      group_(group),
+      groups_((ratio.size() / group + slabs_ - 1) / slabs_),
+      ends_(slabs_ * groups_ * 2 * width * group),
       gathered_(slabs_ > 1 ? ends_.size() : 0),
-      ratio_(groups_ * simd::widest_of<Real>),
+      ratio_(groups_ * group),
       thin_power_(ratio_.size()),
       thin_norm_(ratio_.size()),
       wrap_(ratio_.size()),
@@ -53,23 +53,17 @@ SlabScan<Real>::SlabScan(const Aligned<Real>& ratio, int width, Index planes, bo
   }
 }
 
-template <class Real>
-void SlabScan<Real>::exchange() {
-  const ScanFactors<Real> factors{ratio_.data(), thin_power_.data(), thin_norm_.data(), wrap_.data(),
-                                  pin_.data()};
-  if (slabs_ == 1) return scan_slabs(factors, width_, groups_, slabs_, thick_slabs_, ends_.data());
+void SlabScan::exchange() {
+  const ScanFactors factors{ratio_.data(), thin_power_.data(), thin_norm_.data(), wrap_.data(), pin_.data()};
+  if (slabs_ == 1) return scan_slabs(factors, width_, groups_, group_, slabs_, thick_slabs_, ends_.data());
   const auto count = static_cast<int>(ends_.size() / slabs_);
-  MPI_Datatype type = std::is_same_v<Real, float> ? MPI_FLOAT : MPI_DOUBLE;
-  const auto send = [&](Aligned<Real>& from, Aligned<Real>& to) {
+  const auto send = [&](AlignedArray& from, AlignedArray& to) {
     const Timed timed(Activity::communication);
-    MPI_Alltoall(from.data(), count, type, to.data(), count, type, comm_);
+    MPI_Alltoall(from.data(), count, MPI_DOUBLE, to.data(), count, MPI_DOUBLE, comm_);
   };
   send(ends_, gathered_);
-  scan_slabs(factors, width_, groups_, slabs_, thick_slabs_, gathered_.data());
+  scan_slabs(factors, width_, groups_, group_, slabs_, thick_slabs_, gathered_.data());
   send(gathered_, ends_);
 }
-
-template class SlabScan<double>;
-template class SlabScan<float>;
 
 }  // namespace grainspec

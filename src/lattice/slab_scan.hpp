@@ -15,13 +15,12 @@ namespace grainspec {
 ///
 /// A mode is pinned where the potential is zero at z = 0: under Dirichlet conditions, and as a gauge for
 /// a singular periodic mode. Its p is then orthogonal to r^z, and its downward recursion starts from zero.
-template <class Real>
 class SlabScan {
  public:
-  /// @param ratio r for each mode, in whole groups.
-  SlabScan(const Aligned<Real>& ratio, int width, Index planes, bool pinned, MPI_Comm comm);
+  /// @param ratio r for each mode, in whole groups of `group`.
+  SlabScan(const AlignedArray& ratio, Index group, int width, Index planes, bool pinned, MPI_Comm comm);
 
-  [[nodiscard]] Aligned<Real>& ends() { return ends_; }
+  [[nodiscard]] AlignedArray& ends() { return ends_; }
   /// Collective.
   void exchange();
 
@@ -35,9 +34,10 @@ class SlabScan {
   int slabs_;
   int thick_slabs_;
   int width_;
+  Index group_;
   Index groups_;  ///< Of modes, that this rank scans.
-  Aligned<Real> ends_, gathered_;
-  Aligned<Real> ratio_, thin_power_, thin_norm_, wrap_, pin_;
+  AlignedArray ends_, gathered_;
+  AlignedArray ratio_, thin_power_, thin_norm_, wrap_, pin_;
 };
 
 }  // namespace grainspec

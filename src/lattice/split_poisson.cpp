@@ -26,9 +26,9 @@ class FlushDenormals {
 
 /// Planes after which r^z is below rounding.
 template <class Real>
-int reach_of(Real ratio, Index planes) {
+int reach_of(double ratio, Index planes) {
   constexpr double log_negligible = sizeof(Real) == sizeof(double) ? -38 : -18;
-  const double decay = std::log(std::abs(double{ratio}));
+  const double decay = std::log(std::abs(ratio));
   const auto most = static_cast<double>(planes);
   return static_cast<int>(decay * most >= log_negligible ? most : std::floor(log_negligible / decay) + 1);
 }
@@ -36,35 +36,41 @@ int reach_of(Real ratio, Index planes) {
 }  // namespace
 
 template <class Real>
-BasicSplitPoisson<Real>::BasicSplitPoisson(const Lattice& lattice, Discretisation discretisation, int width,
-                                           MPI_Comm comm, FftPlan plan)
+SplitPoisson<Real>::SplitPoisson(const Lattice& lattice, Discretisation discretisation, int width,
+                                 MPI_Comm comm, FftPlan plan)
     : layout_(lattice, discretisation.boundary, width, sizeof(Real)),
       comm_(comm),
       slab_(slab_of(lattice, rank_of(comm), size_of(comm))),
       transform_(layout_, plan),
       modes_(coefficients(discretisation.scheme)),
-      scan_(modes_.ratio, width, layout_.nz, layout_.pinned[2], comm),
+      scan_(modes_.ratio, group, width, layout_.nz, layout_.pinned[2], comm),
       panel_(planes() * width * layout_.modes()),
       running_(width * layout_.modes()),
       power_(layout_.modes()),
+      narrow_running_(single ? running_.size() : 0),
+      narrow_power_(single ? power_.size() : 0),
       here_(layout_.stack * layout_.ny * width * layout_.ghost_run),
       above_(here_.size()) {}
 
 template <class Real>
-double BasicSplitPoisson<Real>::memory(const PlaneLayout& layout, Index planes) {
-  constexpr double work_panels = 12;  // The running value, four ends, two potentials, the transform's.
+double SplitPoisson<Real>::memory(const PlaneLayout& layout, Index planes) {
+  constexpr double wide_panels = 5;  // The running value and four ends.
+  constexpr double panels = 7;       // Two potentials, the transform's, and a narrow running value.
   constexpr double coefficient_planes = 8;
   const auto plane =
       static_cast<double>(std::max(layout.modes(), layout.stack * layout.ny * layout.ghost_run));
   return PlaneTransform<Real>::memory(layout) +
-         sizeof(Real) * (static_cast<double>(planes * layout.width) * static_cast<double>(layout.modes()) +
-                         (work_panels * layout.width + coefficient_planes) * plane);
+         sizeof(Real) * layout.width *
+             (static_cast<double>(planes) * static_cast<double>(layout.modes()) + panels * plane) +
+         sizeof(double) * (wide_panels * layout.width + coefficient_planes) * plane;
 }
 
 template <class Real>
-auto BasicSplitPoisson<Real>::coefficients(Scheme scheme) const -> Coefficients {
-  Coefficients modes{Aligned<Real>(layout_.modes()), Aligned<Real>(layout_.modes()),
-                     std::vector<int>(layout_.modes() / group)};
+auto SplitPoisson<Real>::coefficients(Scheme scheme) const -> Coefficients {
+  constexpr double slow_ratio = 0.85;
+  const Index slots = layout_.modes();
+  Coefficients modes{AlignedArray(slots), Aligned<float>(single ? slots : 0), Aligned<Real>(slots),
+                     std::vector<int>(slots / group), std::vector<std::uint8_t>(slots / group)};
   const auto [wx, wy, wz] = layout_.reciprocal_spacing;
   std::vector<LineMode> along_x(layout_.mode_run);
   for (Index place = 0; place < layout_.mode_run; ++place) along_x[place] = x_mode(layout_, place);
@@ -83,41 +89,49 @@ auto BasicSplitPoisson<Real>::coefficients(Scheme scheme) const -> Coefficients 
       modes.ratio[slot] = (std::sqrt(b) - std::sqrt(a) / 2) / g;
       modes.scale[slot] = x.norm * y.norm / g;
       int& reach = modes.reach[slot / group];
-      reach = std::max(reach, reach_of(modes.ratio[slot], layout_.nz));
+      reach = std::max(reach, reach_of<Real>(modes.ratio[slot], layout_.nz));
+      if (std::abs(modes.ratio[slot]) > slow_ratio) modes.slow[slot / group] = 1;
     }
   }
+  for (Index slot = 0; slot < slots && single; ++slot)
+    if (modes.slow[slot / group] == 0)
+      modes.ratio[slot] = modes.narrow_ratio[slot] = static_cast<float>(modes.ratio[slot]);
   return modes;
 }
 
 template <class Real>
-ModeRange<Real> BasicSplitPoisson<Real>::range(Index first_group, Index groups) {
+ModeRange<Real> SplitPoisson<Real>::range(Index first_group, Index groups) {
   const Index mode = first_group * group;
+  const Index narrow = single ? mode : 0;
   return {layout_.width,
           groups,
-          modes_.ratio.data() + mode,
           modes_.scale.data() + mode,
           modes_.reach.data() + first_group,
-          running_.data() + mode * layout_.width,
-          power_.data() + mode,
+          modes_.slow.data() + first_group,
+          {modes_.ratio.data() + mode, running_.data() + mode * layout_.width, power_.data() + mode},
+          {modes_.narrow_ratio.data() + narrow, narrow_running_.data() + narrow * layout_.width,
+           narrow_power_.data() + narrow},
           scan_.ends().data() + 2 * mode * layout_.width};
 }
 
 template <class Real>
-ModeRange<Real> BasicSplitPoisson<Real>::strip(Index index) {
+ModeRange<Real> SplitPoisson<Real>::strip(Index index) {
   const Index groups = layout_.strip_length / group;
   return range(index * groups, groups);
 }
 
 template <class Real>
-Real* BasicSplitPoisson<Real>::panel_at(Index plane, Index mode) {
+Real* SplitPoisson<Real>::panel_at(Index plane, Index mode) {
   return panel_.data() + (plane * layout_.modes() + mode / group * group) * layout_.width + mode % group;
 }
 
 template <class Real>
-RealTensor BasicSplitPoisson<Real>::absorb(const Source& source, const Update& update) {
+RealTensor SplitPoisson<Real>::absorb(const Source& source, const Update& update) {
   [[maybe_unused]] const FlushDenormals flush;
   running_.fill(0);
   power_.fill(1);
+  narrow_running_.fill(0);
+  narrow_power_.fill(1);
   scan_.ends().fill(0);
   RealTensor gram;
   for (Index first = 0; first <= planes() && planes() > 0; first += layout_.stack) {
@@ -147,14 +161,14 @@ RealTensor BasicSplitPoisson<Real>::absorb(const Source& source, const Update& u
 }
 
 template <class Real>
-RealTensor BasicSplitPoisson<Real>::mix(const RealTensor& matrix) {
+RealTensor SplitPoisson<Real>::mix(const RealTensor& matrix) {
   const Index groups = layout_.modes() / group;
   mix_columns(scan_.ends().data(), 2 * groups, group, layout_.width, matrix);
   return mix_columns(panel_.data(), planes() * groups, group, layout_.width, matrix);
 }
 
 template <class Real>
-void BasicSplitPoisson<Real>::restore_symmetry() {
+void SplitPoisson<Real>::restore_symmetry() {
   if (layout_.pinned[0] || layout_.pinned[1] || layout_.ny == 1 || planes() == 0) return;
   std::vector<std::array<Index, 2>> pairs;  // Their real parts' places in a plane of the panel.
   for (Index place = 0; place <= (layout_.nx % 2 == 0 ? layout_.nx : 0); place += layout_.nx)
@@ -172,12 +186,12 @@ void BasicSplitPoisson<Real>::restore_symmetry() {
 }
 
 template <class Real>
-void BasicSplitPoisson<Real>::choose_least_norm() {
+void SplitPoisson<Real>::choose_least_norm() {
   if (layout_.pinned[2]) return;
   // The null vector is r^z, and the pinned potential's component along it is the mean of (z + 1) r^z p_z.
   std::vector<Index> singular;
   for (Index mode = 0; mode < layout_.modes(); ++mode)
-    if (SlabScan<Real>::is_singular(modes_.ratio[mode], layout_.nz)) singular.push_back(mode);
+    if (SlabScan::is_singular(modes_.ratio[mode], layout_.nz)) singular.push_back(mode);
   const auto null_vector = [&](Index mode, Index z) { return z % 2 == 0 ? 1 : modes_.ratio[mode]; };
   std::vector<double> components;
   for (const Index mode : singular)
@@ -196,7 +210,7 @@ void BasicSplitPoisson<Real>::choose_least_norm() {
 }
 
 template <class Real>
-void BasicSplitPoisson<Real>::emit(const Sink& sink) {
+void SplitPoisson<Real>::emit(const Sink& sink) {
   [[maybe_unused]] const FlushDenormals flush;
   const Index row = layout_.width * layout_.ghost_run;
   for (Index top = planes(); top >= 0 && planes() > 0; top -= layout_.stack) {
@@ -222,8 +236,8 @@ void BasicSplitPoisson<Real>::emit(const Sink& sink) {
 }
 
 template <class Real>
-void BasicSplitPoisson<Real>::visit(const std::function<void(std::span<double>)>& access) {
-  std::vector<double> row(layout_.mode_run);
+void SplitPoisson<Real>::visit(const std::function<void(std::span<Real>)>& access) {
+  std::vector<Real> row(layout_.mode_run);
   std::vector<Real*> places(layout_.mode_run);
   for (Index z = 0; z < planes(); ++z)
     for (Index y = 0; y < layout_.ny; ++y) {
@@ -237,7 +251,7 @@ void BasicSplitPoisson<Real>::visit(const std::function<void(std::span<double>)>
     }
 }
 
-template class BasicSplitPoisson<double>;
-template class BasicSplitPoisson<float>;
+template class SplitPoisson<double>;
+template class SplitPoisson<float>;
 
 }  // namespace grainspec

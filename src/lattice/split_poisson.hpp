@@ -11,6 +11,13 @@
 
 namespace grainspec {
 
+/// Rows first_row ... end_row - 1 of a plane, counted from the slab's first.
+struct Band {
+  Index plane;
+  Index first_row;
+  Index end_row;
+};
+
 /// The Poisson solve in two halves, for a panel of columns held in slabs.
 ///
 /// The plane transform F leaves, for each mode, a M^T M + b D^T D along z, with M the average and D the
@@ -21,14 +28,8 @@ namespace grainspec {
 /// Both halves reach one plane beyond the slab, which takes the place of a halo. Lengths are in
 /// PlaneLayout::length_unit.
 template <class Real>
-class BasicSplitPoisson {
+class SplitPoisson {
  public:
-  /// Rows first_row ... end_row - 1 of a plane, counted from the slab's first.
-  struct Band {
-    Index plane;
-    Index first_row;
-    Index end_row;
-  };
   /// Writes the right-hand side to `rows`, [y][column][run]. It is called in order, and last of all for
   /// the plane above the slab, to which it gives this slab's contribution.
   using Source = std::function<void(Band, Real* rows)>;
@@ -36,8 +37,7 @@ class BasicSplitPoisson {
   /// the next row. Planes come from the top down.
   using Sink = std::function<void(Band, const Real* here, const Real* above)>;
 
-  BasicSplitPoisson(const Lattice& lattice, Discretisation discretisation, int width, MPI_Comm comm,
-                    FftPlan plan);
+  SplitPoisson(const Lattice& lattice, Discretisation discretisation, int width, MPI_Comm comm, FftPlan plan);
 
   [[nodiscard]] const PlaneLayout& layout() const { return layout_; }
   [[nodiscard]] Index planes() const { return slab_.planes(); }
@@ -55,11 +55,11 @@ class BasicSplitPoisson {
   void emit(const Sink& sink);
 
   /// Lets `access` read or replace p, one row of modes at a time, in an order that no tuning changes.
-  void visit(const std::function<void(std::span<double>)>& access);
+  void visit(const std::function<void(std::span<Real>)>& access);
 
   /// p, and what emit() starts from, in groups of rows. A change of columns must go to both.
   [[nodiscard]] std::span<Real> panel() { return {panel_.data(), static_cast<std::size_t>(panel_.size())}; }
-  [[nodiscard]] std::span<Real> ends() {
+  [[nodiscard]] std::span<double> ends() {
     return {scan_.ends().data(), static_cast<std::size_t>(2 * layout_.width * layout_.modes())};
   }
 
@@ -68,15 +68,18 @@ class BasicSplitPoisson {
 
  private:
   static constexpr Index group = simd::widest_of<Real>;
+  static constexpr bool single = sizeof(Real) < sizeof(double);
 
   [[nodiscard]] ModeRange<Real> range(Index first_group, Index groups);
   [[nodiscard]] ModeRange<Real> strip(Index index);
   [[nodiscard]] Real* panel_at(Index plane, Index mode);
 
   struct Coefficients {
-    Aligned<Real> ratio;
+    AlignedArray ratio;
+    Aligned<float> narrow_ratio;
     Aligned<Real> scale;
     std::vector<int> reach;
+    std::vector<std::uint8_t> slow;
   };
   [[nodiscard]] Coefficients coefficients(Scheme scheme) const;
 
@@ -85,12 +88,11 @@ class BasicSplitPoisson {
   Slab slab_;
   PlaneTransform<Real> transform_;
   Coefficients modes_;
-  SlabScan<Real> scan_;
+  SlabScan scan_;
   Aligned<Real> panel_;  ///< p, [plane][group][column][lane].
-  Aligned<Real> running_, power_;
-  Aligned<Real> here_, above_;  ///< The potential on this stack of planes, and on the last.
+  AlignedArray running_, power_;
+  Aligned<float> narrow_running_, narrow_power_;  ///< Empty for a panel of doubles.
+  Aligned<Real> here_, above_;                    ///< The potential on this stack of planes, and on the last.
 };
-
-using SplitPoisson = BasicSplitPoisson<double>;
 
 }  // namespace grainspec

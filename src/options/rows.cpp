@@ -94,6 +94,16 @@ std::string names_of(const std::vector<MeasureKind>& kinds) {
   return names;
 }
 
+/// It also sets the default of `tolerance`, which is read after it.
+Binding precision() {
+  Binding binding = bind::choice<&Job::solver, &SolverOptions::precision>(2);
+  binding.read = [choose = binding.read](const GivenOptions& given, const std::string& name, Job& job) {
+    choose(given, name, job);
+    if (job.solver.precision == Precision::float32) job.solver.tolerance = 1e-5;
+  };
+  return binding;
+}
+
 Rows solver_rows() {
   constexpr auto topic = OptionTopic::solver;
   constexpr auto solver = &Job::solver;
@@ -109,6 +119,9 @@ Rows solver_rows() {
        bind::choice<solver, discretisation, &Discretisation::boundary>(2)},
       {topic, "measures", "LIST", "From mu,alpha,kappa,eta, or all (mu).",
        custom<solver, &SolverOptions::measures>(Type::list, bind::measures, names_of)},
+      {topic, "precision", "double|single",
+       "single takes half the memory, and makes the tolerance 1e-5 (double).", precision(), Compared::yes,
+       name_of(Precision::float64)},
       {topic, "tolerance", "T", "On the error bound of sigma*, relative to its largest entry (1e-10).",
        custom<solver, &SolverOptions::tolerance>(Type::real, bind::real, as<double>)},
       {topic, "bins", "K", "Equal bins on [0, 1]; 0 for no histogram, which is fastest (50).",

@@ -31,13 +31,13 @@ GRAINSPEC_INLINE inline std::uint64_t differences(const std::uint32_t* a, const 
 }
 
 /// Spreads the table's entries for a row of sites over the lanes: unpacked[k][x] = weight[k] entry[order[k]].
-template <int Count>
+template <int Count, class Real>
 struct RowUnpacker {
   const double* table;         ///< [entry][Count]
   const std::uint32_t* index;  ///< [y][x]
   /// The row of `index` that `unpacked` holds, or null.
   const std::uint32_t** unpacked_row;
-  double* unpacked;  ///< [Count][run], zero beyond the row's end.
+  Real* unpacked;  ///< [Count][run], zero beyond the row's end.
   Index nx, run;
   std::array<int, Count> order{};
   std::array<double, Count> weight{};
@@ -56,7 +56,8 @@ struct RowUnpacker {
         const Index x = first + std::countr_zero(changed);
         const double* entry = table + std::size_t{row[x]} * Count;
         GRAINSPEC_UNROLL
-        for (int k = 0; k < Count; ++k) unpacked[k * run + x] = entry[order[k]] * weight[k];
+        for (int k = 0; k < Count; ++k)
+          unpacked[k * run + x] = static_cast<Real>(entry[order[k]] * weight[k]);
       }
     }
   }

@@ -23,14 +23,18 @@ class StateStream {
     common(std::span(&value, 1));
   }
 
-  using Piece = std::function<void(std::span<double>)>;
-  /// `visit` passes the slab's planes, of `plane_doubles` each, to its argument in order and in any pieces.
-  virtual void planes(Index plane_doubles, const std::function<void(const Piece&)>& visit) = 0;
+  template <class Number>
+  using Piece = std::function<void(std::span<Number>)>;
+  /// `visit` passes the slab's planes, of `plane_numbers` each, to its argument in order and in any pieces.
+  template <class Number>
+  void planes(Index plane_numbers, const std::function<void(const Piece<Number>&)>& visit) {
+    planes_of_bytes(plane_numbers * Index{sizeof(Number)}, [&visit](const Piece<std::byte>& piece) {
+      visit([&piece](std::span<Number> numbers) { piece(std::as_writable_bytes(numbers)); });
+    });
+  }
   /// A value for each site of the slab.
   void sites(Index plane_sites, std::span<Complex> values) {
-    planes(2 * plane_sites, [values](const Piece& piece) {
-      piece({reinterpret_cast<double*>(values.data()), 2 * values.size()});
-    });
+    planes<Complex>(plane_sites, [values](const Piece<Complex>& piece) { piece(values); });
   }
   using Addition = std::function<void(Index plane, std::span<const double>)>;
   /// This slab's share of the plane above it. Where the slabs change, it is set to zero, and the shares
@@ -39,6 +43,8 @@ class StateStream {
 
  private:
   virtual void common_bytes(std::span<std::byte> bytes) = 0;
+  virtual void planes_of_bytes(Index plane_bytes,
+                               const std::function<void(const Piece<std::byte>&)>& visit) = 0;
 };
 
 }  // namespace grainspec

@@ -186,6 +186,7 @@ std::vector<OptionGroup> study_option_groups() {
 
 StudyOptions read_study_options(const GivenOptions& given) {
   StudyOptions options{.job = read_job_options(given), .tolerance = given.real("tolerance")};
+  options.may_take_single = !given.has("precision");
   options.target = given.real("target").value_or(options.target);
   return options;
 }

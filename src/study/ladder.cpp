@@ -84,18 +84,20 @@ std::string size_option(const std::array<Index, 3>& size, int dim) {
 }  // namespace
 
 Ladder::Ladder(const StudyOptions& options, MPI_Comm comm, const Notify& warn)
-    : base_(base_job(options, warn)) {
+    : base_(base_job(options, warn)), may_take_single_(options.may_take_single) {
   // The dense method is for the whole measure, and is far slower for sigma* alone.
   if (base_.solver.method == Method::automatic && plan_job(base_, comm).solver.method == Method::exact)
     base_.solver.method = Method::lanczos;
   Preparation prepared(base_, comm, false, warn);
   prepared.announce();
   base_.solver.method = prepared.plan().solver.method;
+  composite_ = prepared.plan().composite;
   lattice_ = prepared.plan().lattice;
   files_ = prepared.source().files();
   description_ = prepared.manifest().description;
   description_.parameters = without_job_options(description_.parameters);
   for (const char* name : {"measures", "bins", "steps"}) description_.parameters.erase(name);
+  if (may_take_single_) description_.parameters.erase("precision");
   description_.parameters["target"] = options.target;
 
   const MediumOptions& medium = base_.medium;
@@ -137,8 +139,21 @@ StudyLevel Ladder::level(Rung rung) const {
   return level;
 }
 
+/// With pores, the allowance is not known beforehand. A small lattice gains little.
+Precision Ladder::precision_for(const Lattice& lattice) const {
+  constexpr Index fewest_sites = 30'000;
+  const SolverOptions& solver = base_.solver;
+  const bool pays =
+      solver.method != Method::exact && std::isfinite(traits_.contrast) && lattice.sites() >= fewest_sites;
+  const bool wanted = solver.precision == Precision::float32 || (may_take_single_ && pays);
+  return wanted && least_tolerance(composite_, lattice, Precision::float32) <= solver.tolerance
+             ? Precision::float32
+             : Precision::float64;
+}
+
 JobOptions Ladder::job(Rung rung) const {
   JobOptions job = base_;
+  job.solver.precision = precision_for(level(rung).lattice);
   MediumOptions& medium = job.medium;
   if (!medium.input.empty()) {
     medium.refine <<= rung.refinement;

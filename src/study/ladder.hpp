@@ -28,7 +28,11 @@ class Ladder {
   [[nodiscard]] std::string options_text(Rung rung) const;
 
  private:
+  [[nodiscard]] Precision precision_for(const Lattice& lattice) const;
+
   JobOptions base_;
+  bool may_take_single_;
+  Composite composite_;
   Lattice lattice_;
   std::array<bool, 3> varies_{};
   Traits traits_;

@@ -1,4 +1,5 @@
 #include "grainspec/base/error.hpp"
+#include "grainspec/base/numbers.hpp"
 #include "grainspec/spectral/exact.hpp"
 #include "transport/methods/solve_method.hpp"
 #include "transport/phases/hull.hpp"
@@ -33,6 +34,21 @@ void validate(const Composite& composite, const SolverOptions& options) {
   if (const std::string reason = composite.why_no_measures(); !reason.empty())
     throw InputError("`method` " + name_of(options.method) +
                      " finds spectral measures, and this medium has none: " + reason + "; use `method` cg");
+}
+
+void require_reachable(const SolverOptions& options, const Lattice& lattice, const Composite& composite) {
+  if (options.precision == Precision::float64) return;
+  if (options.method == Method::exact)
+    throw InputError("`precision` single applies only with `method` lanczos or cg");
+  if (options.method == Method::cg && composite.why_no_measures().empty() && straying_of(composite) > 1)
+    throw InputError(
+        "`precision` single is too coarse for `method` cg so near a resonance; use `method` lanczos");
+  const double least = least_tolerance(composite, lattice, options.precision);
+  if (options.tolerance >= least) return;
+  throw InputError("`precision` single cannot meet `tolerance` " + format_number(options.tolerance) +
+                   " at this contrast and size; " +
+                   (least < 1 ? "it can meet `tolerance` " + format_number(least, 1) + ", or " : "") +
+                   "use `precision` double");
 }
 
 }  // namespace
@@ -72,10 +88,12 @@ SolverOptions resolve(SolverOptions options, const Lattice& lattice, const Compo
   if (options.method == Method::automatic && !composite.why_no_measures().empty())
     options.method = Method::cg;
   if (options.method == Method::automatic)
-    options.method = rows <= most_automatic_rows && spacing_ratio(lattice) <= widest_automatic_ratio
+    options.method = options.precision == Precision::float64 && rows <= most_automatic_rows &&
+                             spacing_ratio(lattice) <= widest_automatic_ratio
                          ? Method::exact
                          : Method::lanczos;
   validate(composite, options);
+  require_reachable(options, lattice, composite);
   if (options.method == Method::exact) require_exact_size(rows);
   if (options.method == Method::cg) {
     options.measures.clear();

@@ -16,12 +16,12 @@ void RegroupedStream::common_bytes(std::span<std::byte> bytes) {
   for (Share& share : shares_) share.offset += std::ssize(bytes);
 }
 
-void RegroupedStream::planes(Index plane_doubles, const std::function<void(const Piece&)>& visit) {
-  const auto plane_bytes = static_cast<Index>(plane_doubles * sizeof(double));
+void RegroupedStream::planes_of_bytes(Index plane_bytes,
+                                      const std::function<void(const Piece<std::byte>&)>& visit) {
   int share = first_;
   Index position = own_.begin * plane_bytes;  // In the whole lattice.
-  visit([&](std::span<double> piece) {
-    for (std::span<std::byte> rest = std::as_writable_bytes(piece); !rest.empty();) {
+  visit([&](std::span<std::byte> rest) {
+    while (!rest.empty()) {
       while (position >= shares_.at(share).slab.end * plane_bytes) ++share;
       const Share& from = shares_[share];
       const Index count = std::min(std::ssize(rest), from.slab.end * plane_bytes - position);

@@ -10,13 +10,14 @@ class OwnStream final : public StateStream {
  public:
   explicit OwnStream(Solver::Reader transfer) : transfer_(std::move(transfer)) {}
 
-  void planes(Index /*plane_doubles*/, const std::function<void(const Piece&)>& visit) override {
-    visit([this](std::span<double> piece) { common(piece); });
-  }
   void share_above(std::span<double> plane, const Addition& /*add*/) override { common(plane); }
 
  private:
   void common_bytes(std::span<std::byte> bytes) override { transfer_(bytes); }
+  void planes_of_bytes(Index /*plane_bytes*/,
+                       const std::function<void(const Piece<std::byte>&)>& visit) override {
+    visit(std::cref(transfer_));
+  }
 
   Solver::Reader transfer_;
 };
@@ -26,11 +27,11 @@ class RegroupedStream final : public StateStream {
  public:
   RegroupedStream(const Lattice& lattice, Slab own, int shares, Solver::ShareReader read);
 
-  void planes(Index plane_doubles, const std::function<void(const Piece&)>& visit) override;
   void share_above(std::span<double> plane, const Addition& add) override;
 
  private:
   void common_bytes(std::span<std::byte> bytes) override;
+  void planes_of_bytes(Index plane_bytes, const std::function<void(const Piece<std::byte>&)>& visit) override;
 
   struct Share {
     Slab slab;

@@ -5,6 +5,7 @@
 
 #include "grainspec/base/attributes.hpp"
 #include "grainspec/lattice/lattice.hpp"
+#include "grainspec/lattice/precision.hpp"
 #include "grainspec/spectral/measure.hpp"
 #include "grainspec/transport/composite.hpp"
 
@@ -22,6 +23,7 @@ struct Description {
   [[nodiscard]] Material material() const;
   [[nodiscard]] Composite composite() const;
   [[nodiscard]] double tolerance() const;
+  [[nodiscard]] Precision precision() const;
   /// None for the method cg.
   [[nodiscard]] std::vector<MeasureKind> measures() const;
   [[nodiscard]] Index integer(const std::string& parameter) const;

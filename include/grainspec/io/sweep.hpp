@@ -20,6 +20,7 @@ struct SweptMeans {
   /// The improved mean, as in Estimate. For a Solver's solutions it is the plain one.
   std::vector<Tensor> estimate{};
   std::vector<Tensor> estimate_stderr{};
+  std::vector<double> allowance{};  ///< Bounds what single precision costs at each material; 0 for double.
 };
 
 /// @throws InputError that calls the result `name`, unless it has atoms to sweep.

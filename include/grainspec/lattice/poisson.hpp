@@ -12,7 +12,7 @@
 namespace grainspec {
 
 template <class Real>
-class BasicSplitPoisson;
+class SplitPoisson;
 
 /// Solves grad^T grad phi = f by plane transforms and recursions along the slab direction.
 /// Calls are collective, and each rank passes the sites of slab_of(lattice, rank, ranks).
@@ -28,7 +28,7 @@ class PoissonSolver {
   [[nodiscard]] std::vector<double> solve(std::span<const double> f);
 
  private:
-  std::unique_ptr<BasicSplitPoisson<double>> halves_;
+  std::unique_ptr<SplitPoisson<double>> halves_;
 };
 
 }  // namespace grainspec

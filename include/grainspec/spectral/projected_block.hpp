@@ -9,6 +9,7 @@
 
 namespace grainspec {
 
+template <class Real>
 class BlockFactor;
 
 /// Gamma1 = P^T Gamma P, never formed: a stencil, a Poisson solve and a stencil.
@@ -30,7 +31,7 @@ class ProjectedBlock {
  private:
   const Medium& medium_;
   MPI_Comm group_;
-  std::unique_ptr<BlockFactor> factor_;
+  std::unique_ptr<BlockFactor<double>> factor_;
 };
 
 }  // namespace grainspec

@@ -13,6 +13,8 @@ struct StudyOptions {
   JobOptions job;
   double target = 1e-2;               ///< The half-width of a 95 % interval, relative to the largest entry.
   std::optional<double> tolerance{};  ///< Of each solve. By default a thousandth of the target.
+  /// Large lattices are solved in single precision where it meets the tolerance, whatever the solver's says.
+  bool may_take_single = true;
 };
 
 /// job_option_groups(), and `target`.

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "grainspec/lattice/discretisation.hpp"
+#include "grainspec/lattice/precision.hpp"
 #include "grainspec/medium/medium.hpp"
 #include "grainspec/spectral/material.hpp"
 #include "grainspec/spectral/measure.hpp"
@@ -34,7 +35,15 @@ struct SolverOptions {
   std::optional<int> steps{};  ///< Fewest block Lanczos steps. By default 4 a bin, and at least 5.
   int max_steps = 5000;
   FftPlan fft_plan = FftPlan::estimate;
+  /// Of the vectors of lanczos and cg; fields are solved in double. Single needs a wider `tolerance`.
+  Precision precision = Precision::float64;
 };
+
+/// What single precision adds to the error bound, relative to the largest entry of sigma*. 0 for double.
+[[nodiscard]] double rounding_allowance(const Composite& composite, const Lattice& lattice,
+                                        Precision precision);
+/// The tightest tolerance that resolve() accepts: twice the allowance, rounded up to one digit.
+[[nodiscard]] double least_tolerance(const Composite& composite, const Lattice& lattice, Precision precision);
 
 /// The options with the method and the fewest steps decided.
 /// @throws InputError for values out of range, or a lattice too large for the method.
@@ -67,7 +76,7 @@ struct SolvedMeasure {
 struct Solution {
   Tensor sigma;
   Tensor rho;              ///< NaN where pores leave a direction with no path.
-  double error_bound = 0;  ///< On any entry of sigma, rounding aside.
+  double error_bound = 0;  ///< On any entry of sigma, rounding in double aside.
   int steps = 0;
   bool exact = false;                   ///< The atoms are the whole measure.
   bool converged = false;               ///< The bound and the fields' residual met the tolerance.
@@ -75,6 +84,8 @@ struct Solution {
   std::optional<Fields> fields;
   bool bound_is_estimate = false;     ///< Pores leave the bound unproven.
   std::optional<PhaseMeans> means{};  ///< Nothing for a polycrystal's measures, whose mass tells them.
+  /// The measures' rounding allowance at any material, over its rounding_error(). 0 in double.
+  double rounding_scale = 0;
 };
 
 /// Solves one medium after another on one lattice, paying for plans and work space once.

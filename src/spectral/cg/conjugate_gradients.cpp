@@ -35,16 +35,18 @@ double least_independent_length(Tensor rows, int width) {
 
 }  // namespace
 
-ConjugateGradients::ConjugateGradients(const Lattice& lattice, Discretisation discretisation, int width,
-                                       int parts, MPI_Comm group, FftPlan plan)
+template <class Real>
+ConjugateGradients<Real>::ConjugateGradients(const Lattice& lattice, Discretisation discretisation, int width,
+                                             int parts, MPI_Comm group, FftPlan plan)
     : make_operator_([=] {
-        return std::make_unique<TensorOperator>(lattice, discretisation, width, parts, group, plan);
+        return std::make_unique<TensorOperator<Real>>(lattice, discretisation, width, parts, group, plan);
       }),
       operator_(make_operator_()),
       width_(width),
       root_of_sites_(std::sqrt(static_cast<double>(lattice.sites()))) {}
 
-void ConjugateGradients::start(const SiteTensors& tensors, int first_direction, bool singular) {
+template <class Real>
+void ConjugateGradients<Real>::start(const SiteTensors& tensors, int first_direction, bool singular) {
   if (!operator_) operator_ = make_operator_();
   singular_ = singular;
   state_ = {};
@@ -52,8 +54,9 @@ void ConjugateGradients::start(const SiteTensors& tensors, int first_direction, 
   state_.residual = orthonormalise(operator_->to_modes(Complex(1 / root_of_sites_) * Tensor::identity(), {}));
 }
 
-Tensor ConjugateGradients::orthonormalise(TensorOperator::Grams grams) {
-  const auto qr = factor_panel(grams.hermitian, width_, [&](const Tensor& matrix) {
+template <class Real>
+Tensor ConjugateGradients<Real>::orthonormalise(Grams grams) {
+  const auto qr = factor_panel(grams.hermitian, width_, panel_limits<Real>, [&](const Tensor& matrix) {
     grams = operator_->mix(matrix);
     return grams.hermitian;
   });
@@ -62,19 +65,22 @@ Tensor ConjugateGradients::orthonormalise(TensorOperator::Grams grams) {
   return qr.factor;
 }
 
-Tensor ConjugateGradients::live() const {
+template <class Real>
+Tensor ConjugateGradients<Real>::live() const {
   Tensor ones;
   for (int k = 0; k < width_; ++k) ones(k, k) = state_.normaliser(k, k) != 0.0 ? 1 : 0;
   return ones;
 }
 
-Tensor ConjugateGradients::inverse_on_live(const Tensor& matrix) const {
+template <class Real>
+Tensor ConjugateGradients<Real>::inverse_on_live(const Tensor& matrix) const {
   const Tensor dead = Tensor::identity(width_) - live();
   return inverse(matrix + dead, width_) - dead;
 }
 
-void ConjugateGradients::explore(const TensorOperator::PotentialSink& sink) {
-  State& s = state_;
+template <class Real>
+void ConjugateGradients<Real>::explore(const typename TensorOperator<Real>::PotentialSink& sink) {
+  CgState& s = state_;
   const Tensor from_last = transpose(s.carried) * s.pivot * s.carried;
   // D is measured. From the recurrence D = q^T A q - N^T D N, the rounding of several columns would grow.
   s.pivot = transpose(s.normaliser) * operator_->to_sites(s.normaliser, s.carried, sink);
@@ -87,9 +93,11 @@ void ConjugateGradients::explore(const TensorOperator::PotentialSink& sink) {
   if (s.restarts != 0) s.stride = Complex(0.5) * live();
 }
 
-void ConjugateGradients::reduce() {
-  State& s = state_;
+template <class Real>
+void ConjugateGradients<Real>::reduce() {
+  CgState& s = state_;
   const Tensor moved = s.stride * s.residual;
+  s.travelled += largest_entry(adjoint(moved) * moved);
   // 2 B^T X - X^T A X, whose error is quadratic for any X.
   s.integral += symmetric_part(transpose(moved) * (Complex(2) * s.gram * s.residual - s.pivot * moved));
   const Tensor inverse_gram = s.restarts != 0 ? Tensor{} : inverse_on_live(s.gram);
@@ -105,8 +113,9 @@ void ConjugateGradients::reduce() {
 
 /// Where the columns nearly run out of new directions, the new q is partly rounding, and no longer orthogonal
 /// to the last one. That is not stored, but it is q F + A p C.
-void ConjugateGradients::reorthogonalise(const Tensor& last_inverse_gram) {
-  State& s = state_;
+template <class Real>
+void ConjugateGradients<Real>::reorthogonalise(const Tensor& last_inverse_gram) {
+  CgState& s = state_;
   const Tensor keep = Tensor::identity(width_);
   operator_->mix(s.normaliser);
   // Adding a column of A p C to the first of q, and taking it away, shows its products in the Gram matrix.
@@ -126,24 +135,31 @@ void ConjugateGradients::reorthogonalise(const Tensor& last_inverse_gram) {
 }
 
 /// A column that has sunk to rounding would be normalised into the null space of A, and then diverge.
-void ConjugateGradients::drop_converged_columns() {
-  constexpr double rounding = 1e-14;
-  constexpr double to_deflation = 10;  // factor_panel() then drops what is below 1e-13.
-  State& s = state_;
+template <class Real>
+void ConjugateGradients<Real>::drop_converged_columns() {
+  constexpr double rounding = sizeof(Real) == sizeof(double) ? 1e-14 : 1e-6;
+  constexpr double to_deflation =
+      panel_limits<Real>.negligible / (10 * rounding);  // Drops what is below ten times that.
+  CgState& s = state_;
   if (least_independent_length(s.residual, width_) > rounding) return;
   s.residual = Complex(1 / to_deflation) *
                orthonormalise(operator_->mix(Complex(to_deflation) * s.normaliser * s.residual));
   s.carried = {};
 }
 
-double ConjugateGradients::squared_residual() const {
+template <class Real>
+double ConjugateGradients<Real>::squared_residual() const {
   const Tensor squares = adjoint(state_.residual) * state_.residual;
   return std::max({squares(0, 0).real(), squares(1, 1).real(), squares(2, 2).real()});
 }
 
-void ConjugateGradients::transfer(StateStream& stream, bool with_vectors) {
+template <class Real>
+void ConjugateGradients<Real>::transfer(StateStream& stream, bool with_vectors) {
   stream.one(state_);
   if (with_vectors) operator_->transfer(stream);
 }
+
+template class ConjugateGradients<double>;
+template class ConjugateGradients<float>;
 
 }  // namespace grainspec

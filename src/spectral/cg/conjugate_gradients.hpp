@@ -6,11 +6,29 @@
 
 namespace grainspec {
 
+/// What the last half steps of conjugate gradients found. A deflated column of q is zero, and so are its rows
+/// and columns here.
+struct CgState {
+  std::int64_t steps = 0;
+  std::int64_t restarts = 0;  ///< The next p is q itself.
+  Tensor normaliser;          ///< q is the stored panel times this.
+  Tensor residual;            ///< Y
+  Tensor reduction;           ///< F
+  Tensor gram;                ///< G
+  Tensor carried;             ///< N
+  Tensor energy;              ///< q^T A q
+  Tensor pivot;               ///< D
+  Tensor stride;              ///< C
+  Tensor integral;
+  double travelled = 0;  ///< The sum of |C Y|^2 over the steps. Rounding costs the integral in proportion.
+};
+
 /// Conjugate gradients for A X = B on a panel of columns, where B = H^T K e / sqrt(V), so that
 /// K* = <K> - B^T A^-1 B. Products are not conjugated, which for complex K is COCG. The residual is q Y with
 /// orthonormal q (Dubrulle), and A p is kept in place of the search panel p (Chronopoulos and Gear):
 ///   p_j = q_j + p_(j-1) N_j,    X += p_j C_j Y_j,    q_(j+1) F = q_j - A p_j C_j,    Y_(j+1) = F Y_j,
 /// with G = q^T q, D = q^T A p = p^T A p, C = D^-1 G and N_(j+1) = G_j^-1 F^T G_(j+1). Calls are collective.
+template <class Real>
 class ConjugateGradients {
  public:
   ConjugateGradients(const Lattice& lattice, Discretisation discretisation, int width, int parts,
@@ -23,7 +41,7 @@ class ConjugateGradients {
   // A step is explore(), then reduce(). The state can be saved between them.
 
   /// Applies A to the residual, which gives the next p and C. Not once it has ended.
-  void explore(const TensorOperator::PotentialSink& sink = {});
+  void explore(const typename TensorOperator<Real>::PotentialSink& sink = {});
   /// Moves along p, and finds the new residual.
   void reduce();
 
@@ -35,21 +53,7 @@ class ConjugateGradients {
   /// The squared length of the residual's longest column.
   [[nodiscard]] double squared_residual() const;
 
-  /// What the last half steps found. A deflated column of q is zero, and so are its rows and columns here.
-  struct State {
-    std::int64_t steps = 0;
-    std::int64_t restarts = 0;  ///< The next p is q itself.
-    Tensor normaliser;          ///< q is the stored panel times this.
-    Tensor residual;            ///< Y
-    Tensor reduction;           ///< F
-    Tensor gram;                ///< G
-    Tensor carried;             ///< N
-    Tensor energy;              ///< q^T A q
-    Tensor pivot;               ///< D
-    Tensor stride;              ///< C
-    Tensor integral;
-  };
-  [[nodiscard]] const State& state() const { return state_; }
+  [[nodiscard]] const CgState& state() const { return state_; }
   /// 1 on the diagonal for each column of q that is not deflated.
   [[nodiscard]] Tensor live() const;
 
@@ -60,17 +64,17 @@ class ConjugateGradients {
 
  private:
   /// Returns the factor, and sets the normaliser and G.
-  Tensor orthonormalise(TensorOperator::Grams grams);
+  Tensor orthonormalise(Grams grams);
   [[nodiscard]] Tensor inverse_on_live(const Tensor& matrix) const;
   void reorthogonalise(const Tensor& last_inverse_gram);
   void drop_converged_columns();
 
-  std::function<std::unique_ptr<TensorOperator>()> make_operator_;
-  std::unique_ptr<TensorOperator> operator_;
+  std::function<std::unique_ptr<TensorOperator<Real>>()> make_operator_;
+  std::unique_ptr<TensorOperator<Real>> operator_;
   int width_;
   double root_of_sites_;
   bool singular_ = false;
-  State state_;
+  CgState state_;
 };
 
 }  // namespace grainspec

@@ -9,31 +9,37 @@
 namespace grainspec {
 
 /// Work space for each part.
+template <class Real>
 struct FluxWork {
-  double* flux;   ///< [direction][column][ghost_run], with the row's last value in front of its first.
-  double* rows;   ///< [2][column][run]: what a row of voxels leaves for the next, below and above.
-  double* plane;  ///< [y][column][run]: what a plane of voxels leaves for its own sites.
+  Real* flux;   ///< [direction][column][ghost_run], with the row's last value in front of its first.
+  Real* rows;   ///< [2][column][run]: what a row of voxels leaves for the next, below and above.
+  Real* plane;  ///< [y][column][run]: what a plane of voxels leaves for its own sites.
 };
 
+template <class Real>
 struct FluxBand {
   const PlaneLayout& layout;
   Scheme scheme;
-  SplitPoisson::Band band;
+  Band band;
   const SiteTensors& tensors;
   const std::uint32_t** unpacked_row;  ///< As in RowUnpacker. Set it to null between the two calls below.
-  double* unpacked;
-  std::array<FluxWork, 2> work;
+  Real* unpacked;
+  std::array<FluxWork<Real>, 2> work;
   std::array<Update, 2> update;
-  std::array<double*, 2> sites;  ///< The plane above, [y][column][run].
+  std::array<Real*, 2> sites;  ///< The plane above, [y][column][run].
 };
 
 /// Updates the sites with grad^T K grad phi as the input.
-void apply_flux(const FluxBand& band, std::array<const double*, 2> here, std::array<const double*, 2> above);
+template <class Real>
+void apply_flux(const FluxBand<Real>& band, std::array<const Real*, 2> here,
+                std::array<const Real*, 2> above);
 
 /// The same with grad^T K e_c as the input, for the directions c from `first_direction` on.
-void load_flux(const FluxBand& band, int first_direction);
+template <class Real>
+void load_flux(const FluxBand<Real>& band, int first_direction);
 
 /// Updates the sites of the slab's first plane with what is left in the work space, which is cleared.
-void finish_flux(const FluxBand& band);
+template <class Real>
+void finish_flux(const FluxBand<Real>& band);
 
 }  // namespace grainspec

@@ -3,7 +3,8 @@
 
 namespace grainspec {
 
-RealTensor overlap_of_rows(const PlaneLayout& layout, const double* potential, const double* sites,
+template <class Real>
+RealTensor overlap_of_rows(const PlaneLayout& layout, const Real* potential, const Real* sites,
                            Index first_row, Index end_row) {
   const Index nx = layout.nx, run = layout.run, ghost_run = layout.ghost_run;
   return run_on_columns(layout.width, [=]<int W, int D>() GRAINSPEC_INLINE {
@@ -19,7 +20,7 @@ RealTensor overlap_of_rows(const PlaneLayout& layout, const double* potential, c
       }
     };
     for (Index y = first_row; y < end_row; ++y) {
-      const double *phi = potential + y * D * ghost_run, *s = sites + y * D * run;
+      const Real *phi = potential + y * D * ghost_run, *s = sites + y * D * run;
       for (Index x = 0; x < last; x += W)
         add(PanelRows<W, D>::load(phi + x, ghost_run), PanelRows<W, D>::load(s + x, run));
       add(PanelRows<W, D>::load(phi + last, ghost_run) * in_row, PanelRows<W, D>::load(s + last, run));
@@ -30,5 +31,9 @@ RealTensor overlap_of_rows(const PlaneLayout& layout, const double* potential, c
     return overlap;
   });
 }
+
+template RealTensor overlap_of_rows(const PlaneLayout&, const double*, const double*, Index, Index);
+
+template RealTensor overlap_of_rows(const PlaneLayout&, const float*, const float*, Index, Index);
 
 }  // namespace grainspec

@@ -26,7 +26,7 @@ class PotentialSolve {
   void explore();
 
   Lattice lattice_;
-  ConjugateGradients gradients_;
+  ConjugateGradients<double> gradients_;
   double scale_;  ///< phi = scale F^T R^-1 X
   std::vector<Complex> search_, solution_;
 };

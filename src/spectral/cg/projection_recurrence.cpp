@@ -33,14 +33,16 @@ RealTensor divided(RealTensor matrix, const RealTensor& upper) {
 
 }  // namespace
 
-ProjectionRecurrence::ProjectionRecurrence(const Lattice& lattice, Discretisation discretisation,
-                                           MPI_Comm group, FftPlan plan)
+template <class Real>
+ProjectionRecurrence<Real>::ProjectionRecurrence(const Lattice& lattice, Discretisation discretisation,
+                                                 MPI_Comm group, FftPlan plan)
     : gradients_(lattice, discretisation, lattice.dim, 1, group, plan) {
   recurrence_.dim = lattice.dim;
 }
 
-void ProjectionRecurrence::start(const SiteTensors& halfway, const RealTensor& mass) {
-  constexpr double least_shift = 2e-16;
+template <class Real>
+void ProjectionRecurrence<Real>::start(const SiteTensors& halfway, const RealTensor& mass) {
+  constexpr double least_shift = sizeof(Real) == sizeof(double) ? 2e-16 : 1e-9;
   gradients_.start(halfway, 0, false);
   rows_ = {{{}, mass, RealTensor::identity(recurrence_.dim)}};
   shift_ = least_shift;
@@ -48,8 +50,9 @@ void ProjectionRecurrence::start(const SiteTensors& halfway, const RealTensor& m
   factorise();
 }
 
-bool ProjectionRecurrence::step() {
-  const ConjugateGradients::State& state = gradients_.state();
+template <class Real>
+bool ProjectionRecurrence<Real>::step() {
+  const CgState& state = gradients_.state();
   Blocks row;
   if (rows_.size() == 1) {
     row.below = 2.0 * real_part(state.residual);
@@ -66,8 +69,9 @@ bool ProjectionRecurrence::step() {
   return factorise();
 }
 
-bool ProjectionRecurrence::factorise() {
-  constexpr double largest_shift = 1e-9;
+template <class Real>
+bool ProjectionRecurrence<Real>::factorise() {
+  constexpr double largest_shift = sizeof(Real) == sizeof(double) ? 1e-9 : 1e-4;
   std::vector<RealTensor>&alpha = recurrence_.alpha, &beta = recurrence_.beta;
   bool started_again = false;
   while (beta.size() < rows_.size()) {
@@ -92,7 +96,8 @@ bool ProjectionRecurrence::factorise() {
   return started_again;
 }
 
-void ProjectionRecurrence::transfer(StateStream& stream, bool with_vectors) {
+template <class Real>
+void ProjectionRecurrence<Real>::transfer(StateStream& stream, bool with_vectors) {
   auto count = static_cast<std::int64_t>(rows_.size());
   stream.one(count);
   rows_.resize(count);
@@ -102,5 +107,8 @@ void ProjectionRecurrence::transfer(StateStream& stream, bool with_vectors) {
   recurrence_.beta.clear();
   factorise();
 }
+
+template class ProjectionRecurrence<double>;
+template class ProjectionRecurrence<float>;
 
 }  // namespace grainspec

@@ -12,49 +12,54 @@ std::array<Update, 2> parts_of(const Tensor& fresh, const Tensor& old) {
   return {Update{real_part(fresh), real_part(old)}, Update{imaginary_part(fresh), imaginary_part(old)}};
 }
 
-Index potential_doubles(const PlaneLayout& layout) { return layout.ny * layout.width * layout.ghost_run; }
+Index potential_numbers(const PlaneLayout& layout) { return layout.ny * layout.width * layout.ghost_run; }
 
 }  // namespace
 
-TensorOperator::Part::Part(const Lattice& lattice, Discretisation discretisation, int width, MPI_Comm group,
-                           FftPlan plan)
+template <class Real>
+TensorOperator<Real>::Part::Part(const Lattice& lattice, Discretisation discretisation, int width,
+                                 MPI_Comm group, FftPlan plan)
     : poisson(lattice, discretisation, width, group, plan),
-      sites((poisson.planes() + 1) * poisson.layout().site_doubles()),
-      flux(3 * width * poisson.layout().ghost_run + simd::widest),
+      sites((poisson.planes() + 1) * poisson.layout().site_numbers()),
+      flux(3 * width * poisson.layout().ghost_run + simd::widest_of<Real>),
       row_carries(2 * width * poisson.layout().run),
-      plane_carry(poisson.layout().site_doubles()) {}
+      plane_carry(poisson.layout().site_numbers()) {}
 
-TensorOperator::TensorOperator(const Lattice& lattice, Discretisation discretisation, int width, int parts,
-                               MPI_Comm group, FftPlan plan)
+template <class Real>
+TensorOperator<Real>::TensorOperator(const Lattice& lattice, Discretisation discretisation, int width,
+                                     int parts, MPI_Comm group, FftPlan plan)
     : scheme_(discretisation.scheme), group_(group), unpacked_(0), real_potential_(0) {
   for (int part = 0; part < parts; ++part) parts_.emplace_back(lattice, discretisation, width, group, plan);
-  unpacked_ = AlignedArray(6 * parts * layout().run);
-  if (is_complex()) real_potential_ = AlignedArray((planes() + 1) * potential_doubles(layout()));
+  unpacked_ = Aligned<Real>(6 * parts * layout().run);
+  if (is_complex()) real_potential_ = Aligned<Real>((planes() + 1) * potential_numbers(layout()));
 }
 
-double TensorOperator::memory(const Lattice& lattice, Boundary boundary, int width, int parts,
-                              int group_size) {
-  const PlaneLayout layout(lattice, boundary, width);
+template <class Real>
+double TensorOperator<Real>::memory(const Lattice& lattice, Boundary boundary, int width, int parts,
+                                    int group_size) {
+  const PlaneLayout layout(lattice, boundary, width, sizeof(Real));
   const Index planes = slab_of(lattice, 0, group_size).planes();
-  const auto doubles = [](Index count, Index each) {
-    return sizeof(double) * static_cast<double>(count) * static_cast<double>(each);
+  const auto bytes = [](Index count, Index each) {
+    return sizeof(Real) * static_cast<double>(count) * static_cast<double>(each);
   };
-  return parts * (SplitPoisson::memory(layout, planes) + doubles(planes + 2, layout.site_doubles()) +
-                  doubles(6 + 5 * width, layout.ghost_run)) +
-         (parts - 1) * doubles(planes + 1, potential_doubles(layout));
+  return parts * (SplitPoisson<Real>::memory(layout, planes) + bytes(planes + 2, layout.site_numbers()) +
+                  bytes(6 + 5 * width, layout.ghost_run)) +
+         (parts - 1) * bytes(planes + 1, potential_numbers(layout));
 }
 
-FluxBand TensorOperator::band_of(SplitPoisson::Band band, const std::array<Update, 2>& update) {
-  FluxBand result{layout(), scheme_, band, *tensors_, &unpacked_row_, unpacked_.data(), {}, update, {}};
+template <class Real>
+FluxBand<Real> TensorOperator<Real>::band_of(Band band, const std::array<Update, 2>& update) {
+  FluxBand<Real> result{layout(), scheme_, band, *tensors_, &unpacked_row_, unpacked_.data(), {}, update, {}};
   for (std::size_t i = 0; i < parts_.size(); ++i) {
     Part& part = parts_[i];
     result.work[i] = {part.flux.data(), part.row_carries.data(), part.plane_carry.data()};
-    result.sites[i] = part.sites.data() + (band.plane + 1) * layout().site_doubles();
+    result.sites[i] = part.sites.data() + (band.plane + 1) * layout().site_numbers();
   }
   return result;
 }
 
-void TensorOperator::load(const SiteTensors& tensors, int first_direction) {
+template <class Real>
+void TensorOperator<Real>::load(const SiteTensors& tensors, int first_direction) {
   if (std::ssize(tensors.index) != planes() * layout().nx * layout().ny ||
       tensors.parts != std::ssize(parts_))
     throw Failure("the tensors are not those of this rank's slab");
@@ -66,35 +71,39 @@ void TensorOperator::load(const SiteTensors& tensors, int first_direction) {
   unpacked_row_ = nullptr;
 }
 
-TensorOperator::Grams TensorOperator::summed(const RealTensor& real, const RealTensor& imaginary) {
+template <class Real>
+Grams TensorOperator<Real>::summed(const RealTensor& real, const RealTensor& imaginary) {
   ComplexGrams grams{real, imaginary, {}};
-  if (is_complex()) grams = grams_of(parts_[0].poisson.panel(), parts_[1].poisson.panel(), layout().width);
+  if (is_complex())
+    grams = grams_of<Real>(parts_[0].poisson.panel(), parts_[1].poisson.panel(), layout().width);
   static_assert(sizeof grams == 27 * sizeof(double));
   sum_over(group_, {reinterpret_cast<double*>(&grams), is_complex() ? 27U : 9U});
   return {from_parts(grams.real + grams.imaginary, grams.cross - transpose(grams.cross)),
           from_parts(grams.real - grams.imaginary, grams.cross + transpose(grams.cross))};
 }
 
-TensorOperator::Grams TensorOperator::to_modes(const Tensor& fresh, const Tensor& old) {
+template <class Real>
+Grams TensorOperator<Real>::to_modes(const Tensor& fresh, const Tensor& old) {
   const Timed timed(Activity::transforms);
   for (Part& part : parts_) part.poisson.restore_symmetry();
   const Index row = layout().width * layout().run;
-  const auto rows_of = [&](int part, SplitPoisson::Band band) {
-    return std::span<const double>(
-        parts_[part].sites.data() + band.plane * layout().site_doubles() + band.first_row * row,
+  const auto rows_of = [&](int part, Band band) {
+    return std::span<const Real>(
+        parts_[part].sites.data() + band.plane * layout().site_numbers() + band.first_row * row,
         (band.end_row - band.first_row) * row);
   };
   if (!is_complex()) {
-    const auto source = [&](SplitPoisson::Band band, double* rows) {
+    const auto source = [&](Band band, Real* rows) {
       std::copy_n(rows_of(0, band).data(), rows_of(0, band).size(), rows);
     };
     return summed(parts_[0].poisson.absorb(std::cref(source), {real_part(fresh), real_part(old)}), {});
   }
   // Each part is absorbed by itself, so the complex matrices are applied first.
-  mix_complex(parts_[0].poisson.panel(), parts_[1].poisson.panel(), layout().width, old);
+  mix_complex(parts_[0].poisson.panel(), parts_[1].poisson.panel(), simd::widest_of<Real>, layout().width,
+              old);
   for (const int part : {0, 1}) {
     const Tensor turned = Complex(1 - part, -part) * fresh;  // Im z = Re (-i z)
-    const auto source = [&](SplitPoisson::Band band, double* rows) {
+    const auto source = [&](Band band, Real* rows) {
       real_of_product(rows_of(0, band), rows_of(1, band), layout().run, layout().width, turned, rows);
     };
     parts_[part].poisson.absorb(std::cref(source), {RealTensor::identity(), RealTensor::identity()});
@@ -102,41 +111,47 @@ TensorOperator::Grams TensorOperator::to_modes(const Tensor& fresh, const Tensor
   return summed({}, {});
 }
 
-TensorOperator::Grams TensorOperator::mix(const Tensor& matrix) {
+template <class Real>
+Grams TensorOperator<Real>::mix(const Tensor& matrix) {
   if (!is_complex()) return summed(parts_[0].poisson.mix(real_part(matrix)), {});
-  mix_complex(parts_[0].poisson.panel(), parts_[1].poisson.panel(), layout().width, matrix);
-  mix_complex(parts_[0].poisson.ends(), parts_[1].poisson.ends(), layout().width, matrix);
+  mix_complex(parts_[0].poisson.panel(), parts_[1].poisson.panel(), simd::widest_of<Real>, layout().width,
+              matrix);
+  mix_complex(parts_[0].poisson.ends(), parts_[1].poisson.ends(), simd::widest_of<Real>, layout().width,
+              matrix);
   return summed({}, {});
 }
 
-void TensorOperator::keep_real_potential() {
-  const Index plane = potential_doubles(layout());
-  parts_[0].poisson.emit([&](SplitPoisson::Band band, const double* here, const double* above) {
+template <class Real>
+void TensorOperator<Real>::keep_real_potential() {
+  const Index plane = potential_numbers(layout());
+  parts_[0].poisson.emit([&](Band band, const Real* here, const Real* above) {
     if (band.end_row < layout().ny) return;
     std::copy_n(here, plane, real_potential_.data() + band.plane * plane);
     if (band.plane + 1 == planes()) std::copy_n(above, plane, real_potential_.data() + planes() * plane);
   });
 }
 
-Tensor TensorOperator::overlap(std::array<const double*, 2> potential, SplitPoisson::Band rows) const {
+template <class Real>
+Tensor TensorOperator<Real>::overlap(std::array<const Real*, 2> potential, Band rows) const {
   const auto of = [&](int of_potential, int of_sites) {
     return overlap_of_rows(layout(), potential[of_potential],
-                           parts_[of_sites].sites.data() + rows.plane * layout().site_doubles(),
+                           parts_[of_sites].sites.data() + rows.plane * layout().site_numbers(),
                            rows.first_row, rows.end_row);
   };
   return is_complex() ? from_parts(of(0, 0) - of(1, 1), of(0, 1) + of(1, 0)) : to_complex(of(0, 0));
 }
 
-Tensor TensorOperator::to_sites(const Tensor& fresh, const Tensor& old, const PotentialSink& sink) {
+template <class Real>
+Tensor TensorOperator<Real>::to_sites(const Tensor& fresh, const Tensor& old, const PotentialSink& sink) {
   const Timed timed(Activity::transforms);
   if (sink)
     for (Part& part : parts_) part.poisson.choose_least_norm();
   if (is_complex()) keep_real_potential();
   const auto update = parts_of(fresh, old);
-  const Index plane = potential_doubles(layout());
+  const Index plane = potential_numbers(layout());
   Tensor products;
-  const auto take = [&](SplitPoisson::Band band, const double* last_here, const double* last_above) {
-    std::array<const double*, 2> here{last_here}, above{last_above};
+  const auto take = [&](Band band, const Real* last_here, const Real* last_above) {
+    std::array<const Real*, 2> here{last_here}, above{last_above};
     if (is_complex()) {
       here = {real_potential_.data() + band.plane * plane, last_here};
       above = {here[0] + plane, last_above};
@@ -160,16 +175,17 @@ Tensor TensorOperator::to_sites(const Tensor& fresh, const Tensor& old, const Po
   return products;
 }
 
-void TensorOperator::transfer(StateStream& stream) {
+template <class Real>
+void TensorOperator<Real>::transfer(StateStream& stream) {
   const PlaneLayout& shape = layout();
   const Index lines = shape.ny * shape.width;  // In a plane, of nx numbers each.
   for (Part& part : parts_) {
     const auto line = [&](Index plane, Index i) {
       return part.sites.data() + (plane * lines + i) * shape.run;
     };
-    stream.planes(lines * shape.mode_run,
-                  [&](const StateStream::Piece& piece) { part.poisson.visit(piece); });
-    stream.planes(lines * shape.nx, [&](const StateStream::Piece& piece) {
+    stream.planes<Real>(lines * shape.mode_run,
+                        [&](const StateStream::Piece<Real>& piece) { part.poisson.visit(piece); });
+    stream.planes<Real>(lines * shape.nx, [&](const StateStream::Piece<Real>& piece) {
       for (Index i = 0; i < planes() * lines; ++i) piece({line(0, i), static_cast<std::size_t>(shape.nx)});
     });
     std::vector<double> above(lines * shape.nx);
@@ -180,5 +196,8 @@ void TensorOperator::transfer(StateStream& stream) {
     for (Index i = 0; i < lines; ++i) std::copy_n(&above[i * shape.nx], shape.nx, line(planes(), i));
   }
 }
+
+template class TensorOperator<double>;
+template class TensorOperator<float>;
 
 }  // namespace grainspec

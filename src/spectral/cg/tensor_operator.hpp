@@ -7,20 +7,22 @@
 
 namespace grainspec {
 
+struct Grams {
+  Tensor hermitian;  ///< q^H q
+  Tensor plain;      ///< q^T q
+};
+
 /// A = H^T K H, where H = grad F^T R^-1 has orthonormal columns, in two halves that work in place on two
 /// panels: q on the modes and s on the sites. Calls that return a matrix are collective.
+template <class Real>
 class TensorOperator {
  public:
   /// @param parts 1 for real tensors and 2 for complex ones.
   TensorOperator(const Lattice& lattice, Discretisation discretisation, int width, int parts, MPI_Comm group,
                  FftPlan plan);
 
-  struct Grams {
-    Tensor hermitian;  ///< q^H q
-    Tensor plain;      ///< q^T q
-  };
   /// Reads the first column of F^T R^-1 q at one row of sites. `imaginary` is null for real tensors.
-  using PotentialSink = std::function<void(Index first_site, const double* real, const double* imaginary)>;
+  using PotentialSink = std::function<void(Index first_site, const Real* real, const Real* imaginary)>;
 
   /// Sets s = grad^T K e_c for the directions from `first_direction` on. `tensors` must outlive their use.
   void load(const SiteTensors& tensors, int first_direction);
@@ -41,24 +43,24 @@ class TensorOperator {
  private:
   struct Part {
     Part(const Lattice& lattice, Discretisation discretisation, int width, MPI_Comm group, FftPlan plan);
-    SplitPoisson poisson;
-    AlignedArray sites;  ///< s, [plane][y][column][run], and this slab's share of the plane above it.
-    AlignedArray flux, row_carries, plane_carry;
+    SplitPoisson<Real> poisson;
+    Aligned<Real> sites;  ///< s, [plane][y][column][run], and this slab's share of the plane above it.
+    Aligned<Real> flux, row_carries, plane_carry;
   };
 
   [[nodiscard]] Index planes() const { return parts_[0].poisson.planes(); }
   [[nodiscard]] bool is_complex() const { return parts_.size() == 2; }
-  [[nodiscard]] FluxBand band_of(SplitPoisson::Band band, const std::array<Update, 2>& update);
+  [[nodiscard]] FluxBand<Real> band_of(Band band, const std::array<Update, 2>& update);
   [[nodiscard]] Grams summed(const RealTensor& real, const RealTensor& imaginary);
   void keep_real_potential();
   /// phi^T s on those rows of a plane of sites.
-  [[nodiscard]] Tensor overlap(std::array<const double*, 2> potential, SplitPoisson::Band rows) const;
+  [[nodiscard]] Tensor overlap(std::array<const Real*, 2> potential, Band rows) const;
 
   Scheme scheme_;
   MPI_Comm group_;
   std::deque<Part> parts_;
-  AlignedArray unpacked_;
-  AlignedArray real_potential_;  ///< Waits for the imaginary part: [plane][y][column][ghost_run].
+  Aligned<Real> unpacked_;
+  Aligned<Real> real_potential_;  ///< Waits for the imaginary part: [plane][y][column][ghost_run].
   const SiteTensors* tensors_ = nullptr;
   const std::uint32_t* unpacked_row_ = nullptr;
 };

@@ -2,17 +2,19 @@
 
 namespace grainspec {
 
-BlockLanczos::BlockLanczos(const Lattice& lattice, Discretisation discretisation, int width, MPI_Comm group,
-                           FftPlan plan)
+template <class Real>
+BlockLanczos<Real>::BlockLanczos(const Lattice& lattice, Discretisation discretisation, int width,
+                                 MPI_Comm group, FftPlan plan)
     : factor_(lattice, discretisation, width, group, plan) {
   recurrence_.dim = width;
 }
 
-void BlockLanczos::start(const Medium& medium, int room, int first_component) {
+template <class Real>
+void BlockLanczos<Real>::start(const Medium& medium, int room, int first_component) {
   factor_.set_medium(medium);
-  factor_.visit_sites([&](Index first_site, int column, std::span<double> row) {
+  factor_.visit_sites([&](Index first_site, int column, std::span<Real> row) {
     for (std::size_t x = 0; x < row.size(); ++x)
-      row[x] = medium.axis(first_site + x)[first_component + column];
+      row[x] = static_cast<Real>(medium.axis(first_site + x)[first_component + column]);
   });
   recurrence_.alpha.clear();
   recurrence_.beta.clear();
@@ -23,18 +25,20 @@ void BlockLanczos::start(const Medium& medium, int room, int first_component) {
       factor_.mix_sites(1 / std::sqrt(static_cast<double>(medium.lattice.sites())) * RealTensor::identity()));
 }
 
-void BlockLanczos::take_sites(const RealTensor& gram) {
-  const auto sites = factor_panel(gram, factor_.width(),
+template <class Real>
+void BlockLanczos<Real>::take_sites(const RealTensor& gram) {
+  const auto sites = factor_panel(gram, factor_.width(), panel_limits<Real>,
                                   [this](const RealTensor& matrix) { return factor_.mix_sites(matrix); });
   recurrence_.beta.push_back(sites.factor);
   site_normaliser_ = sites.normaliser;
   recurrence_.ended = sites.vanished();
 }
 
-void BlockLanczos::step() {
+template <class Real>
+void BlockLanczos<Real>::step() {
   const RealTensor gram =
       factor_.to_modes({site_normaliser_, -1.0 * mode_normaliser_ * transpose(recurrence_.beta.back())});
-  const auto modes = factor_panel(gram, factor_.width(),
+  const auto modes = factor_panel(gram, factor_.width(), panel_limits<Real>,
                                   [this](const RealTensor& matrix) { return factor_.mix_modes(matrix); });
   recurrence_.alpha.push_back(modes.factor);
   mode_normaliser_ = modes.normaliser;
@@ -53,10 +57,14 @@ void transfer_recurrence(StateStream& stream, Recurrence& recurrence) {
   stream.common(std::span(recurrence.beta));
 }
 
-void BlockLanczos::transfer_vectors(StateStream& stream) {
+template <class Real>
+void BlockLanczos<Real>::transfer_vectors(StateStream& stream) {
   stream.one(site_normaliser_);
   stream.one(mode_normaliser_);
   factor_.transfer(stream);
 }
+
+template class BlockLanczos<double>;
+template class BlockLanczos<float>;
 
 }  // namespace grainspec

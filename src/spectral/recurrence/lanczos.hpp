@@ -9,6 +9,7 @@ namespace grainspec {
 /// Block Lanczos on Gamma1 = G G^T, in Golub and Kahan's form, which needs two panels in place of three:
 ///   p_j alpha_j = G^T u_j - p_(j-1) beta_j^T,    u_(j+1) beta_(j+1) = G p_j - u_j alpha_j^T.
 /// Calls are collective over the group, but for transfer_vectors().
+template <class Real>
 class BlockLanczos {
  public:
   BlockLanczos(const Lattice& lattice, Discretisation discretisation, int width, MPI_Comm group,
@@ -24,7 +25,7 @@ class BlockLanczos {
 
   /// The newest u is the factor's panel on the sites times this.
   [[nodiscard]] const RealTensor& site_normaliser() const { return site_normaliser_; }
-  [[nodiscard]] BlockFactor& factor() { return factor_; }
+  [[nodiscard]] BlockFactor<Real>& factor() { return factor_; }
 
   /// The state beside the recurrence. It can be replaced after start().
   void transfer_vectors(StateStream& stream);
@@ -32,7 +33,7 @@ class BlockLanczos {
  private:
   void take_sites(const RealTensor& gram);
 
-  BlockFactor factor_;
+  BlockFactor<Real> factor_;
   Recurrence recurrence_;
   RealTensor site_normaliser_, mode_normaliser_;
 };

@@ -6,12 +6,6 @@
 namespace grainspec {
 namespace {
 
-constexpr double negligible_square = 1e-24;
-/// A pivot this far below its column's squared length has lost three digits.
-constexpr double least_pivot_ratio = 1e-3;
-/// Two columns share each complex transform, where a long one's rounding would swamp a short one.
-constexpr double widest_length_ratio = 100;
-
 /// The columns of X * forward are orthogonal as far as the Gram matrix can tell. backward is the inverse.
 template <class T>
 struct Elimination {
@@ -21,7 +15,8 @@ struct Elimination {
 };
 
 template <class T>
-Elimination<T> eliminate(const Matrix3<T>& gram, int width) {
+Elimination<T> eliminate(const Matrix3<T>& gram, int width, const PanelLimits& limits) {
+  const double negligible_square = limits.negligible * limits.negligible;
   Elimination<T> result{Matrix3<T>::identity(width), Matrix3<T>::identity(width)};
   Matrix3<T> rest = gram;
   std::array<int, 3> order{0, 1, 2};
@@ -31,7 +26,7 @@ Elimination<T> eliminate(const Matrix3<T>& gram, int width) {
         std::swap(order[stage], order[other]);
     const int k = order[stage];
     const double pivot = std::real(rest(k, k)), whole = std::real(gram(k, k));
-    if (whole > negligible_square && pivot < least_pivot_ratio * whole) {
+    if (whole > negligible_square && pivot < limits.least_pivot_ratio * whole) {
       result.trusted = false;
       continue;
     }
@@ -51,13 +46,13 @@ Elimination<T> eliminate(const Matrix3<T>& gram, int width) {
 }  // namespace
 
 template <class T>
-PanelQr<T> factor_panel(Matrix3<T> gram, int width,
+PanelQr<T> factor_panel(Matrix3<T> gram, int width, const PanelLimits& limits,
                         const std::type_identity_t<std::function<Matrix3<T>(const Matrix3<T>&)>>& mix) {
   constexpr int most_passes = 8;  // Three columns need three.
   Matrix3<T> undo = Matrix3<T>::identity(width);
   for (int pass = 0; pass < most_passes && std::isfinite(std::real(gram(0, 0) + gram(1, 1) + gram(2, 2)));
        ++pass) {
-    const Elimination<T> elimination = eliminate(gram, width);
+    const Elimination<T> elimination = eliminate(gram, width, limits);
     undo = elimination.backward * undo;
     if (!elimination.trusted) {
       gram = mix(elimination.forward);
@@ -71,7 +66,7 @@ PanelQr<T> factor_panel(Matrix3<T> gram, int width,
       kept(k, k) = 1;
     }
     const Matrix3<T> normaliser = elimination.forward * reciprocal;
-    if (largest_entry(length) * largest_entry(reciprocal) < widest_length_ratio)
+    if (largest_entry(length) * largest_entry(reciprocal) < limits.widest_length_ratio)
       return {length * undo, normaliser};
     mix(normaliser);
     return {length * undo, kept};
@@ -79,7 +74,9 @@ PanelQr<T> factor_panel(Matrix3<T> gram, int width,
   throw Failure("a Lanczos panel cannot be orthonormalised: are the medium's axes finite unit vectors?");
 }
 
-template PanelQr<double> factor_panel(RealTensor, int, const std::function<RealTensor(const RealTensor&)>&);
-template PanelQr<Complex> factor_panel(Tensor, int, const std::function<Tensor(const Tensor&)>&);
+template PanelQr<double> factor_panel(RealTensor, int, const PanelLimits&,
+                                      const std::function<RealTensor(const RealTensor&)>&);
+template PanelQr<Complex> factor_panel(Tensor, int, const PanelLimits&,
+                                       const std::function<Tensor(const Tensor&)>&);
 
 }  // namespace grainspec

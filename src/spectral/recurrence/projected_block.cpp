@@ -33,7 +33,7 @@ ProjectedBlock::ProjectedBlock(const Medium& medium, Discretisation discretisati
                                FftPlan plan)
     : medium_(medium), group_(group) {
   validate(medium.lattice);
-  factor_ = std::make_unique<BlockFactor>(medium.lattice, discretisation, 1, group, plan);
+  factor_ = std::make_unique<BlockFactor<double>>(medium.lattice, discretisation, 1, group, plan);
   factor_->set_medium(medium);
 }
 

@@ -5,7 +5,7 @@
 namespace grainspec {
 namespace {
 
-const Recurrence& started(BlockLanczos& lanczos, const Medium& medium, int direction) {
+const Recurrence& started(BlockLanczos<double>& lanczos, const Medium& medium, int direction) {
   constexpr int room = 1024;
   lanczos.start(medium, room, direction);
   return lanczos.recurrence();

@@ -26,7 +26,7 @@ class Response {
 
  private:
   Complex contrast_;
-  BlockLanczos lanczos_;
+  BlockLanczos<double> lanczos_;
   Resolvent resolvent_;
   double root_of_sites_;
   Index plane_sites_;

@@ -39,7 +39,7 @@ double FieldPlanes::memory(const Lattice& lattice, Discretisation discretisation
   const int stream_or_response = discretisation.has_curl() && lattice.dim == 3 ? 3 : 2;
   const Index planes = slab_of(lattice, 0, group_size).planes();
   const Index doubles = (potential + stream_or_response + right_side_and_solution) * planes + planes_in_hand;
-  return SplitPoisson::memory(PlaneLayout(lattice, discretisation.boundary, 1), planes) +
+  return SplitPoisson<double>::memory(PlaneLayout(lattice, discretisation.boundary, 1), planes) +
          sizeof(double) * static_cast<double>(doubles) * static_cast<double>(lattice.plane_sites());
 }
 

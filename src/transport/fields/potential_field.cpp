@@ -65,7 +65,7 @@ double potential_field_memory(const Problem& problem, int group_size) {
   const Discretisation discretisation = problem.options.discretisation;
   const auto sites = static_cast<double>(slab_of(lattice, 0, group_size).planes() * lattice.plane_sites());
   const int parts = hull_of(problem.composite).is_real ? 1 : 2;
-  return std::max(TensorOperator::memory(lattice, discretisation.boundary, 1, parts, group_size) +
+  return std::max(TensorOperator<double>::memory(lattice, discretisation.boundary, 1, parts, group_size) +
                       2 * sizeof(Complex) * sites,
                   FieldPlanes::memory(lattice, discretisation, group_size));
 }

@@ -122,9 +122,9 @@ double response_field_memory(const Problem& problem, int group_size) {
   const Lattice& lattice = problem.lattice;
   const Discretisation discretisation = problem.options.discretisation;
   const auto sites = static_cast<double>(slab_of(lattice, 0, group_size).planes() * lattice.plane_sites());
-  return std::max(
-      BlockFactor::memory(lattice, discretisation.boundary, 1, group_size) + 2 * sizeof(Complex) * sites,
-      FieldPlanes::memory(lattice, discretisation, group_size));
+  return std::max(BlockFactor<double>::memory(lattice, discretisation.boundary, 1, group_size) +
+                      2 * sizeof(Complex) * sites,
+                  FieldPlanes::memory(lattice, discretisation, group_size));
 }
 
 }  // namespace grainspec

@@ -1,3 +1,5 @@
+#include <limits>
+
 #include "base/complex_tensor.hpp"
 #include "spectral/cg/conjugate_gradients.hpp"
 #include "transport/fields/potential_field.hpp"
@@ -7,6 +9,7 @@ namespace grainspec {
 namespace {
 
 /// sigma* = unit (<K> - B^T A^-1 B), by conjugate gradients.
+template <class Real>
 class CgMethod final : public SolveMethod {
  public:
   explicit CgMethod(const Problem& problem)
@@ -27,7 +30,7 @@ class CgMethod final : public SolveMethod {
   [[nodiscard]] bool is_done() const override {
     const SolverOptions& options = problem_.options;
     return gradients_.has_ended() || steps() >= options.max_steps ||
-           (steps() >= options.steps && answer().converged);
+           (steps() >= options.steps && (answer().converged || has_sunk_to_rounding()));
   }
   void step() override {
     gradients_.reduce();
@@ -49,27 +52,42 @@ class CgMethod final : public SolveMethod {
   Solution finish() override { return answer(); }
 
  private:
+  /// Further steps cannot lower the bound.
+  [[nodiscard]] bool has_sunk_to_rounding() const {
+    return gradients_.squared_residual() * std::pow(steps() + 1, 2) <
+           0.01 * allowance_ * std::pow(scaled_->distance, 2) * largest_entry(scaled_->mean);
+  }
+
   [[nodiscard]] Solution answer() const {
     const double tolerance = problem_.options.tolerance;
     Tensor effective = scaled_->mean - gradients_.integral();
     double error = gradients_.squared_residual() / scaled_->distance;
     Solution solution;
-    solution.converged = error <= tolerance * largest_entry(effective);
+    // Near a resonance COCG strays far before it settles.
+    const double of_detours = problem_.is_single() && !hull_.is_real
+                                  ? 2 * std::numeric_limits<float>::epsilon() * gradients_.state().travelled
+                                  : 0;
+    double rounding = std::max(allowance_ * largest_entry(effective), of_detours);
+    solution.converged = error + rounding <= tolerance * largest_entry(effective);
     if (has_pores_) {
       // Pores put eigenvalues of A below the distance. Those that m steps have met reach to about 1 / m^2 of
       // it.
       error *= std::pow(steps() + 1, 2);
-      const double zero = std::max(1e-9 * scaled_->distance, 1e-13 * largest_entry(scaled_->mean));
+      // K* is a difference from <K>, and may be far below the distance.
+      rounding = std::max(rounding, allowance_ * scaled_->distance * largest_entry(scaled_->mean));
+      const double zero =
+          std::max({1e-9 * scaled_->distance, 1e-13 * largest_entry(scaled_->mean), rounding});
       const int dim = problem_.lattice.dim;
       const Percolation paths = percolation_of(effective, dim, error, zero);
       effective = paths.conductivity;
       solution.converged =
-          paths.is_settled && error <= (paths.blocked == dim ? zero : tolerance * largest_entry(effective));
+          paths.is_settled &&
+          error <= (paths.blocked == dim ? zero : tolerance * largest_entry(effective) - rounding);
       if (paths.blocked > 0) solution.rho = undefined_tensor(dim);
     }
     // Adding zero turns -0 into 0.
     solution.sigma = scaled_->unit * effective + Tensor{};
-    solution.error_bound = std::abs(scaled_->unit) * error;
+    solution.error_bound = std::abs(scaled_->unit) * (error + rounding);
     solution.bound_is_estimate = has_pores_;
     solution.steps = steps();
     return solution;
@@ -77,21 +95,25 @@ class CgMethod final : public SolveMethod {
 
   const Problem& problem_;
   Hull hull_;
-  ConjugateGradients gradients_;
+  double allowance_ = rounding_allowance(problem_.composite, problem_.lattice, problem_.options.precision);
+  ConjugateGradients<Real> gradients_;
   std::shared_ptr<const ScaledConductivity> scaled_;
   bool has_pores_ = false;
 };
 
-std::unique_ptr<SolveMethod> make(const Problem& problem) { return std::make_unique<CgMethod>(problem); }
+std::unique_ptr<SolveMethod> make(const Problem& problem) {
+  if (problem.is_single()) return std::make_unique<CgMethod<float>>(problem);
+  return std::make_unique<CgMethod<double>>(problem);
+}
 
 double memory(const Problem& problem, int group_size, bool with_fields, double entries) {
   const Lattice& lattice = problem.lattice;
   const int parts = hull_of(problem.composite).is_real ? 1 : 2;
   const auto sites = static_cast<double>(slab_of(lattice, 0, group_size).planes() * lattice.plane_sites());
   const double own_index = problem.composite.interface_resistance != 0.0 ? sizeof(std::uint32_t) * sites : 0;
+  const auto panels = problem.is_single() ? TensorOperator<float>::memory : TensorOperator<double>::memory;
   return own_index + entries * bytes_an_entry(problem.composite, parts) +
-         std::max(TensorOperator::memory(lattice, problem.options.discretisation.boundary, lattice.dim, parts,
-                                         group_size),
+         std::max(panels(lattice, problem.options.discretisation.boundary, lattice.dim, parts, group_size),
                   with_fields ? potential_field_memory(problem, group_size) : 0);
 }
 

@@ -1,3 +1,5 @@
+#include <limits>
+
 #include "base/complex_tensor.hpp"
 #include "grainspec/spectral/histogram.hpp"
 #include "spectral/cg/projection_recurrence.hpp"
@@ -26,6 +28,9 @@ class RecurrenceMethod : public SolveMethod {
     Solution solution;
     solution.sigma = sigma();
     solution.error_bound = error_bound();
+    if (problem_.is_single())
+      solution.rounding_scale = allowance_ / rounding_error(problem_.composite.material) +
+                                shift_ / std::numeric_limits<double>::epsilon();
     solution.steps = steps();
     solution.exact = recurrence().ended;
     solution.converged = meets_tolerance();
@@ -38,8 +43,14 @@ class RecurrenceMethod : public SolveMethod {
 
  protected:
   /// After a step, or `afresh` after any other change of the recurrence.
-  void follow(bool afresh) {
-    if (afresh) resolvent_ = std::make_unique<Resolvent>(recurrence(), material_.contrast());
+  /// @param shift The recurrence is that of X1 plus so much of the identity, which the material takes back.
+  void follow(bool afresh, double shift = 0) {
+    if (afresh) {
+      shift_ = shift;
+      const auto [sigma1, sigma2] = problem_.composite.material;
+      material_ = {sigma1 - shift * (sigma1 - sigma2), sigma2 - shift * (sigma1 - sigma2)};
+      resolvent_ = std::make_unique<Resolvent>(recurrence(), material_.contrast());
+    }
     resolvent_->follow(recurrence());
   }
 
@@ -54,17 +65,21 @@ class RecurrenceMethod : public SolveMethod {
            (material_.sigma1 - material_.sigma2) * symmetric_part(resolvent_->integral());
   }
   [[nodiscard]] double error_bound() const {
-    return std::abs(material_.sigma1 - material_.sigma2) * resolvent_->error_bound();
+    return std::abs(material_.sigma1 - material_.sigma2) * resolvent_->error_bound() +
+           allowance_ * largest_entry(sigma());
   }
   [[nodiscard]] bool meets_tolerance() const {
     return error_bound() <= problem_.options.tolerance * largest_entry(sigma());
   }
 
-  const Material& material_ = problem_.composite.material;
+  Material material_;
+  double shift_ = 0;
+  double allowance_ = rounding_allowance(problem_.composite, problem_.lattice, problem_.options.precision);
   std::unique_ptr<Resolvent> resolvent_;
 };
 
 /// X1 = n n^T
+template <class Real>
 class PolycrystalLanczos final : public RecurrenceMethod {
  public:
   explicit PolycrystalLanczos(const Problem& problem) : RecurrenceMethod(problem), lanczos_(made()) {}
@@ -91,20 +106,22 @@ class PolycrystalLanczos final : public RecurrenceMethod {
   }
 
  private:
-  [[nodiscard]] std::unique_ptr<BlockLanczos> made() const {
-    return std::make_unique<BlockLanczos>(problem_.lattice, problem_.options.discretisation,
-                                          problem_.lattice.dim, problem_.group, problem_.options.fft_plan);
+  [[nodiscard]] std::unique_ptr<BlockLanczos<Real>> made() const {
+    return std::make_unique<BlockLanczos<Real>>(problem_.lattice, problem_.options.discretisation,
+                                                problem_.lattice.dim, problem_.group,
+                                                problem_.options.fft_plan);
   }
   [[nodiscard]] const Recurrence& recurrence() const override {
     return lanczos_ ? lanczos_->recurrence() : finished_;
   }
 
-  std::unique_ptr<BlockLanczos> lanczos_;
+  std::unique_ptr<BlockLanczos<Real>> lanczos_;
   Recurrence finished_;  ///< While the fields have the memory.
   const Medium* medium_ = nullptr;
 };
 
 /// Any field of projections X1.
+template <class Real>
 class MixtureLanczos final : public RecurrenceMethod {
  public:
   explicit MixtureLanczos(const Problem& problem)
@@ -120,12 +137,15 @@ class MixtureLanczos final : public RecurrenceMethod {
     const Tensor mass = volume_mean(medium.lattice, count_sites(medium.axis_index, medium.axes.size()),
                                     PhaseTable(composite, {1, 0}, realization.view), problem_.group);
     projection_.start(halfway_, real_part(mass));
-    follow(true);
+    follow(true, projection_.shift());
   }
-  void step() override { follow(projection_.step()); }
+  void step() override {
+    const bool afresh = projection_.step();
+    follow(afresh, projection_.shift());
+  }
   void transfer(StateStream& stream, bool with_vectors) override {
     projection_.transfer(stream, with_vectors);
-    follow(true);
+    follow(true, projection_.shift());
   }
   std::unique_ptr<FieldSolve> start_field(int direction) override {
     projection_.release();
@@ -136,25 +156,36 @@ class MixtureLanczos final : public RecurrenceMethod {
  private:
   [[nodiscard]] const Recurrence& recurrence() const override { return projection_.recurrence(); }
 
-  ProjectionRecurrence projection_;
+  ProjectionRecurrence<Real> projection_;
   SiteTensors halfway_;
   const Realization* realization_ = nullptr;
 };
 
-std::unique_ptr<SolveMethod> make(const Problem& problem) {
-  if (problem.composite.is_polycrystal()) return std::make_unique<PolycrystalLanczos>(problem);
-  return std::make_unique<MixtureLanczos>(problem);
+template <class Real>
+std::unique_ptr<SolveMethod> make_in(const Problem& problem) {
+  if (problem.composite.is_polycrystal()) return std::make_unique<PolycrystalLanczos<Real>>(problem);
+  return std::make_unique<MixtureLanczos<Real>>(problem);
 }
 
-double memory(const Problem& problem, int group_size, bool with_fields, double entries) {
+template <class Real>
+double memory_in(const Problem& problem, int group_size, bool with_fields, double entries) {
   const Lattice& lattice = problem.lattice;
   const Boundary boundary = problem.options.discretisation.boundary;
   if (problem.composite.is_polycrystal())
-    return std::max(BlockFactor::memory(lattice, boundary, lattice.dim, group_size),
+    return std::max(BlockFactor<Real>::memory(lattice, boundary, lattice.dim, group_size),
                     with_fields ? response_field_memory(problem, group_size) : 0);
   return entries * bytes_an_entry(problem.composite, with_fields ? 2 : 1) +
-         std::max(TensorOperator::memory(lattice, boundary, lattice.dim, 1, group_size),
+         std::max(TensorOperator<Real>::memory(lattice, boundary, lattice.dim, 1, group_size),
                   with_fields ? potential_field_memory(problem, group_size) : 0);
+}
+
+std::unique_ptr<SolveMethod> make(const Problem& problem) {
+  return problem.is_single() ? make_in<float>(problem) : make_in<double>(problem);
+}
+
+double memory(const Problem& problem, int group_size, bool with_fields, double entries) {
+  return (problem.is_single() ? memory_in<float> : memory_in<double>)(problem, group_size, with_fields,
+                                                                      entries);
 }
 
 }  // namespace

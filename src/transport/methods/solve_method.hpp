@@ -12,6 +12,8 @@ struct Problem {
   Composite composite;
   SolverOptions options;  ///< Resolved.
   MPI_Comm group;
+
+  [[nodiscard]] bool is_single() const { return options.precision == Precision::float32; }
 };
 
 /// The realization in hand.

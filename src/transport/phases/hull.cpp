@@ -76,6 +76,14 @@ Hull hull_of(const Composite& composite) {
   return {largest * nearest.first, nearest.second, std::all_of(tensors.begin(), tensors.end(), is_real)};
 }
 
+double straying_of(const Composite& composite) {
+  const Complex unit = hull_of(composite).unit;
+  double cosine = 0.5;
+  for (const Tensor& tensor : solids_of(composite))
+    for (int k = 0; k < 3; ++k) cosine = std::min(cosine, std::cos(std::arg(tensor(k, k) / unit)));
+  return 1 / (4 * cosine * cosine);
+}
+
 void require_clear_of_zero(const Composite& composite) {
   if (hull_of(composite).distance > rounding) return;
   const Composite grains_alone{composite.material, composite.phases};

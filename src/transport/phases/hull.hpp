@@ -17,6 +17,10 @@ struct Hull {
 
 [[nodiscard]] Hull hull_of(const Composite& composite);
 
+/// How much more rounding costs conjugate gradients near a resonance, where they stray before they settle:
+/// 1 / (2 cos t)^2 for the widest angle t between a value and the unit, and at least 1.
+[[nodiscard]] double straying_of(const Composite& composite);
+
 /// @throws InputError if the hull holds 0, within rounding: conjugate gradients then have no error bound.
 void require_clear_of_zero(const Composite& composite);
 
