@@ -7,6 +7,10 @@ namespace {
 
 double part_of(Complex value, int part) { return part == 0 ? value.real() : value.imag(); }
 
+Complex excess(Complex value, Complex over) {
+  return {std::max(0.0, value.real() - over.real()), std::max(0.0, value.imag() - over.imag())};
+}
+
 class EntryAssessor {
  public:
   EntryAssessor(const EntryOfTerms& entry, const Traits& traits, double box_bias)
@@ -97,15 +101,21 @@ class EntryAssessor {
     const auto variance = [this](Rung rung) { return std::norm(entry_.standard_error(rung)); };
     std::map<Rung, double> squared_weights;
     for (const auto& [rung, weight] : sum.weights) squared_weights[rung] = weight * weight;
-    for (const Combination& check : checks)
+    const Complex of_limit = sampling_error(squared_weights);
+    Complex with_tail;
+    for (const Combination& check : checks) {
       for (const auto& [rung, weight] : check.weights) {
         squared_weights[rung] += weight * weight / 4;  // So its standard error counts about once.
         limit.check_variances[rung] += weight * weight * variance(rung);
       }
+      if (&check == checks.data()) with_tail = sampling_error(squared_weights);
+    }
     for (const auto& [rung, squared_weight] : squared_weights)
       limit.variances[rung] = squared_weight * variance(rung);
 
     limit.sampling = sampling_error(squared_weights);
+    limit.box_noise = excess(limit.sampling, with_tail);
+    limit.lattice_noise = excess(limit.sampling - limit.box_noise, of_limit);
     limit.box = in_parts(std::accumulate(limit.box_bounds.begin(), limit.box_bounds.end(), 0.0));
     limit.lattice = in_parts(tail.bound);
     limit.solver = in_parts(entry_.solver_error(sum) + entry_.solver_error(tail.check));

@@ -16,6 +16,10 @@ struct EntryLimit {
   Complex box;
   Complex lattice;
   Complex solver;
+  // The shares of `sampling` that are the noise of the checks. Users see them as errors of the box and the
+  // lattice.
+  Complex box_noise;
+  Complex lattice_noise;
 
   std::map<Rung, double> variances;        ///< Each term's share in the sampling error.
   std::map<Rung, double> check_variances;  ///< And in the noise of the checks, which may hide a bias.

@@ -129,8 +129,12 @@ Study Findings::study(const Decision& decision, const Reach& reach) const {
       study.lattices[refinement].sigma_stderr(i, j) = assessment.entry(i, j).on_lattice_stderr[refinement];
     }
   if (gives_interval(terms_, traits)) {
-    study.errors = {assessment.tensor(&EntryLimit::sampling), assessment.tensor(&EntryLimit::box),
-                    assessment.tensor(&EntryLimit::lattice), assessment.tensor(&EntryLimit::solver)};
+    const Tensor box_noise = assessment.tensor(&EntryLimit::box_noise);
+    const Tensor lattice_noise = assessment.tensor(&EntryLimit::lattice_noise);
+    study.errors = {assessment.tensor(&EntryLimit::sampling) - box_noise - lattice_noise,
+                    assessment.tensor(&EntryLimit::box) + box_noise,
+                    assessment.tensor(&EntryLimit::lattice) + lattice_noise,
+                    assessment.tensor(&EntryLimit::solver)};
     study.error = study.errors.total();
     note_orders(assessment, traits.dim, study.notes);
   }
