@@ -18,16 +18,16 @@ from harness import grainspec
 
 PAPER = cmath.sqrt((51.0741 + 45.1602j) * (3.07 + 0.0019j))
 TWO_PHASES = "--fractions a=0.5,b=0.5 --conductivity a=10 --conductivity b=1"
-# The options, and the limit of sigma*_xx.
+# The options, the target, and the limit of sigma*_xx.
 STUDIES = {
-    "voronoi": ("--dim 2 --voronoi 9 --size 12 --target 3e-3", PAPER),
-    "checkerboard": ("--dim 2 --grains 3 --grain-size 2 --sigma1 20 --sigma2 1 --target 1e-2", 20**0.5),
-    "two-phase": (f"--dim 2 --grains 4 --grain-size 2 {TWO_PHASES} --target 1e-2", 10**0.5),
+    "voronoi": ("--dim 2 --voronoi 9 --size 12", 3e-3, PAPER),
+    "checkerboard": ("--dim 2 --grains 3 --grain-size 2 --sigma1 20 --sigma2 1", 1e-2, 20**0.5),
+    "two-phase": (f"--dim 2 --grains 4 --grain-size 2 {TWO_PHASES}", 1e-2, 10**0.5),
     # Layers of uniform axes in the plane: the mean of 1 / (sigma1 cos^2 + sigma2 sin^2).
-    "laminate": ("--dim 2 --grains 8x1 --grain-size 1 --sigma1 9 --sigma2 1 --target 1e-2", 3),
+    "laminate": ("--dim 2 --grains 8x1 --grain-size 1 --sigma1 9 --sigma2 1", 1e-2, 3),
     # The same with an interface in every two units of length.
     "interfaces": ("--dim 2 --voronoi 4 --size 32x1 --spacing 0.25,1 --sigma1 9 --sigma2 1 "
-                   "--interface-resistance 1 --target 3e-2", 1 / (1 / 3 + 1 / 2)),
+                   "--interface-resistance 1", 3e-2, 1 / (1 / 3 + 1 / 2)),
 }
 GRAINS = "--voronoi 64 --size 16 --sigma1 20 --sigma2 1 --bins 0 --keep-atoms 0 --tolerance 1e-5"
 # The options, and the least gain.
@@ -47,10 +47,11 @@ def results(command, seeds, names, ranks=None):
     return np.moveaxis(np.array(found), 1, 0)
 
 
-def coverage(name, seeds, ranks=None):
+def coverage(name, seeds, ranks=None, target=None):
     """How many intervals hold the limit, and their median half-width over the root-mean-square error."""
-    options, limit = STUDIES[name]
-    sigma, error = results(f"converge {options}", seeds, ["limit/sigma", "limit/error"], ranks)[:, :, 0, 0]
+    options, usual_target, limit = STUDIES[name]
+    sigma, error = results(f"converge {options} --target {target or usual_target}", seeds,
+                           ["limit/sigma", "limit/error"], ranks)[:, :, 0, 0]
     miss = sigma - limit
     held = (abs(miss.real) <= error.real) & (abs(miss.imag) <= error.imag)
     return int(held.sum()), np.median(abs(error)) / np.sqrt(np.mean(abs(miss) ** 2))
