@@ -104,6 +104,8 @@ class Journal : public testing::Test {
                              {"size", std::vector<Index>{1, 1}},
                              {"spacing", std::vector{1.0, 1.0}},
                              {"bins", Index{0}},
+                             {"sigma1", Complex{2}},
+                             {"sigma2", Complex{1}},
                              {"measures", "mu"}},
                             {}}};
 };
