@@ -199,11 +199,12 @@ def test_real_maps_run_with_their_phases_and_voids(tmp_path):
     assert (void["number"], void["conductivity"]) == (-1, "0") and void["fraction"] > 0
 
 
-@pytest.mark.parametrize("scheme, slant, leaks", [("forward", 1, True), ("forward", -1, False),
-                                                  ("rotated", 1, True), ("rotated", -1, True)])
-def test_a_slanted_wall_one_site_thick_leaks_as_the_manual_says(tmp_path, scheme, slant, leaks):
-    y, x = np.indices((9, 9))
+@pytest.mark.parametrize("scheme, side, slant, leaks", [
+    ("forward", 8, 1, True), ("forward", 8, -1, False), ("rotated", 8, 1, True), ("rotated", 8, -1, True),
+    ("rotated", 9, 1, False)])
+def test_a_slanted_wall_one_site_thick_leaks_as_the_manual_says(tmp_path, scheme, side, slant, leaks):
+    y, x = np.indices((side, side))
     done = run(tmp_path / "a.h5", "--input",
-               image(tmp_path / "i.h5", -((x - slant * y) % 9 == 0).astype(int)),
+               image(tmp_path / "i.h5", -((x - slant * y) % side == 0).astype(int)),
                "--conductivity 0=1 --scheme", scheme)
     assert ("no path along (" in done.stdout) != leaks
