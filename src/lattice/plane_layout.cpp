@@ -37,7 +37,8 @@ Index choose_strip_run(Index mode_run, Index rows, bool in_lanes, Index line) {
     return in_lanes ? simd::padded(mode_run, line) : mode_run;
   const auto stored = [&](Index lines) { return simd::padded(mode_run, lines * line); };
   const Index lines = stored(3) <= stored(2) ? 3 : 2;
-  return line > simd::widest && 11 * stored(1) < 10 * stored(lines) ? line : lines * line;
+  // Floats take a single line if that saves a twentieth of the memory.
+  return line > simd::widest && 21 * stored(1) < 20 * stored(lines) ? line : lines * line;
 }
 
 /// As many rows as fit in the cache, in whole batches of lines.

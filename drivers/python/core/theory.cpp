@@ -44,7 +44,8 @@ py::tuple swept(const std::string& pairs, const Sweep& sweep_of) {
   {
     const py::gil_scoped_release released;
     means = sweep_of(materials);
-    for (std::size_t i = 0; i < materials.size(); ++i) error_bounds[i] = means.error.bound(materials[i]);
+    for (std::size_t i = 0; i < materials.size(); ++i)
+      error_bounds[i] = means.error.bound(materials[i]) + means.allowance[i];
   }
   return py::make_tuple(block(std::move(means.sigma)), block(std::move(means.sigma_stderr)),
                         block(std::move(means.estimate)), block(std::move(means.estimate_stderr)),
