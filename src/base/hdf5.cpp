@@ -108,6 +108,9 @@ Handle open_file(const Path& path) {
   try {
     return {H5Fopen(path.c_str(), H5F_ACC_RDONLY, file_access()), "read " + path.string()};
   } catch (const Failure& failure) {
+    // The caller, or h5py, may hold it open with the default locks, and one HDF5 allows no second kind.
+    if (const hid_t shared = H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT); shared >= 0)
+      return {shared, "read " + path.string()};
     throw InputError(failure.what());
   }
 }

@@ -66,7 +66,7 @@ def test_the_spectral_function_integrates_to_the_mass_inside_its_band(result):
         assert curve.values @ np.diff(curve.edges) == pytest.approx(1 - file["measures/mu/moments"][0, 0, 0])
     assert (band.baseline < curve.values).all() and (curve.values < band.values).all()
     position, law = panel.lines[0].get_data()
-    assert np.trapz(law, position) == pytest.approx(0.5, abs=0.01)
+    assert (law[1:] + law[:-1]) @ np.diff(position) / 2 == pytest.approx(0.5, abs=0.01)
 
 
 @pytest.mark.parametrize("measure", ["mu", "eta"])
