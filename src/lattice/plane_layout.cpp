@@ -66,9 +66,11 @@ PlaneLayout::PlaneLayout(const Lattice& lattice, Boundary boundary, int columns,
   ghost_run = run + line;
   in_lanes = {pinned[0] || suits_lanes(nx, ny == 1 ? nz : ny), pinned[1] || suits_lanes(ny, nx)};
   const Index batch = 2 * line * simd::lanes() / simd::widest;
-  band_rows =
-      choose_band_rows(ny, width * run * number_bytes, in_lanes[0] ? batch / std::gcd(batch, width) : 2);
-  stack = in_lanes[0] && ny == 1 ? std::min(nz + 1, 2 * line / width) : 1;
+  const Index batch_rows = batch / std::gcd(batch, width), row_bytes = width * run * number_bytes;
+  band_rows = choose_band_rows(ny, row_bytes, in_lanes[0] ? batch_rows : 2);
+  // Whole batches while they stay in the cache; otherwise a lane or two is idle.
+  const Index stacked = batch_rows * row_bytes <= 3 * cached_bytes ? batch_rows : 1;
+  stack = in_lanes[0] && ny == 1 ? std::min(nz + 1, std::max(stacked, 2 * line / width)) : 1;
   mode_run = pinned[0] ? 2 * divide_up(nx, 2) : 2 * (nx / 2 + 1);
   strip_run = choose_strip_run(mode_run, ny, in_lanes[1], line);
   strips = divide_up(mode_run, strip_run);
