@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Counts how often the intervals of `converge` hold a known limit, and the improved mean's error bars the mean.
+"""Counts how often the intervals of `converge` hold a known limit, and checks the improved mean's errors.
 
 Usage: tests/cli/coverage_check.py [--seeds 100] [--ranks N] [CASE...]
 
@@ -72,7 +72,7 @@ def improvement(name, seeds, ranks=None):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--seeds", type=int, default=100)
     parser.add_argument("--ranks", type=int)
     parser.add_argument("cases", nargs="*", metavar="CASE", help=", ".join([*STUDIES, *ENSEMBLES]))

@@ -27,7 +27,7 @@ def test_it_has_the_plain_mean_with_less_noise(tmp_path, options, least):
 
 
 def test_a_table_of_axes_is_regressed_on_its_own_mass(tmp_path):
-    """Layers normal to x, with axes along x or y: sigma*_yy is linear in mu^0, so its mean is found exactly."""
+    """Layers normal to x, with axes along x or y: sigma*_yy is linear in mu^0, so it has no noise left."""
     (tmp_path / "axes.csv").write_text("x,y,z,weight\n1,0,0,1\n0,1,0,3\n")
     run(tmp_path / "a.h5", "--dim 2 --grains 6x1 --grain-size 1 --sigma1 9 --sigma2 1 --realizations 30",
         "--orientations", tmp_path / "axes.csv")
@@ -58,7 +58,8 @@ def test_rows_of_the_first_release_are_averaged_over_the_symmetries_alone(tmp_pa
     swapped = found["realizations/sigma"][:, ::-1, ::-1]
     np.testing.assert_allclose(found["estimate/sigma"], (found["realizations/sigma"] + swapped).mean(0) / 2,
                                atol=1e-13)
-    assert shown(old)["estimate_method"] == "averaged over 2 symmetries" and not len(found["estimate/controls"])
+    assert shown(old)["estimate_method"] == "averaged over 2 symmetries"
+    assert not len(found["estimate/controls"])
 
 
 def test_where_nothing_applies_it_is_the_plain_mean(tmp_path):
@@ -72,7 +73,8 @@ def test_a_sweep_gives_what_a_run_of_that_material_does(tmp_path):
     run(tmp_path / "a.h5", SMALL.replace("5+2i", "9"), "--realizations 24 --steps 40")
     run(tmp_path / "b.h5", SMALL, "--realizations 24")
     (tmp_path / "in.csv").write_text("sigma1,sigma2\n3,1\n5+2i,1\n")
-    grainspec("sweep", tmp_path / "a.h5", "--materials", tmp_path / "in.csv", "--output", tmp_path / "out.csv")
+    grainspec("sweep", tmp_path / "a.h5", "--materials", tmp_path / "in.csv",
+              "--output", tmp_path / "out.csv")
     row = list(csv.DictReader((tmp_path / "out.csv").read_text().splitlines()))[1]
     fresh = datasets(tmp_path / "b.h5")
     for entry, at in (("xx", (0, 0)), ("yz", (1, 2))):

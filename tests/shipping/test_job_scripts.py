@@ -33,7 +33,7 @@ def test_the_sites_way_to_start_mpi_is_kept(script):
 
 
 def test_a_study_is_resumed_as_a_run_is(script):
-    assert " converge --resume --target 1e-3" in script("converge.sbatch", "--target", "1e-3", SITE_DEFAULT="x")
+    assert " converge --resume --quiet" in script("converge.sbatch", "--quiet", SITE_DEFAULT="x")
     assert " run --resume" in script("ensemble.sbatch", SITE_DEFAULT="x")
 
 
