@@ -36,56 +36,56 @@ constexpr int reversed_pairs(int lane, int lanes) { return (lanes - 1 - lane) ^ 
 constexpr int swapped_in_pairs(int lane, int) { return lane ^ 1; }
 /// The real parts of a with the imaginary parts of b.
 constexpr int real_imaginary(int lane, int lanes) { return lane + lane % 2 * lanes; }
-/// The zips, and their inverses, within each block of Block lanes: processors do those fastest.
-template <int Block, int Half>
-constexpr int zip_in_blocks(int lane, int lanes) {
-  return lane / Block * Block + Half * Block / 2 + lane % Block / 2 + lane % 2 * lanes;
+/// The zips, and their inverses, within each tile of Tile lanes: processors do those fastest.
+template <int Tile, int Half>
+constexpr int zip_in_tiles(int lane, int lanes) {
+  return lane / Tile * Tile + Half * Tile / 2 + lane % Tile / 2 + lane % 2 * lanes;
 }
-template <int Block, int Parity>
-constexpr int unzip_in_blocks(int lane, int lanes) {
-  return lane / Block * Block + 2 * lane % Block + Parity + 2 * lane / Block % 2 * lanes;
+template <int Tile, int Parity>
+constexpr int unzip_in_tiles(int lane, int lanes) {
+  return lane / Tile * Tile + 2 * lane % Tile + Parity + 2 * lane / Tile % 2 * lanes;
 }
-/// The even or the odd blocks of a and b, in turn.
-template <int Block, int Parity>
-constexpr int alternate_blocks(int lane, int lanes) {
-  return lane / Block / 2 * 2 * Block + Parity * Block + lane % Block + lane / Block % 2 * lanes;
+/// The even or the odd tiles of a and b, in turn.
+template <int Tile, int Parity>
+constexpr int alternate_tiles(int lane, int lanes) {
+  return lane / Tile / 2 * 2 * Tile + Parity * Tile + lane % Tile + lane / Tile % 2 * lanes;
 }
 
 /// Lanes in 128 bits.
 template <class P>
-inline constexpr int block_lanes = 16 * lanes_in<P> / sizeof(P);
+inline constexpr int tile_lanes = 16 * lanes_in<P> / sizeof(P);
 
-template <int Block, class P, int W>
-GRAINSPEC_INLINE inline void transpose_blocks(P (&rows)[W]) {
-  if constexpr (Block < W) {
+template <int Tile, class P, int W>
+GRAINSPEC_INLINE inline void transpose_tiles(P (&rows)[W]) {
+  if constexpr (Tile < W) {
     GRAINSPEC_UNROLL
     for (int i = 0; i < W; ++i) {
-      if ((i & Block) != 0) continue;
-      const P a = rows[i], b = rows[i | Block];
-      rows[i] = shuffle<alternate_blocks<Block, 0>>(a, b);
-      rows[i | Block] = shuffle<alternate_blocks<Block, 1>>(a, b);
+      if ((i & Tile) != 0) continue;
+      const P a = rows[i], b = rows[i | Tile];
+      rows[i] = shuffle<alternate_tiles<Tile, 0>>(a, b);
+      rows[i | Tile] = shuffle<alternate_tiles<Tile, 1>>(a, b);
     }
-    transpose_blocks<2 * Block>(rows);
+    transpose_tiles<2 * Tile>(rows);
   }
 }
 
 /// Exchanges the rows and the lanes of a square.
 template <class P, int W>
 GRAINSPEC_INLINE inline void transpose(P (&rows)[W]) {
-  constexpr int block = block_lanes<P>;
+  constexpr int tile = tile_lanes<P>;
   GRAINSPEC_UNROLL
-  for (int round = 1; round < block; round *= 2) {
+  for (int round = 1; round < tile; round *= 2) {
     P zipped[W];
     GRAINSPEC_UNROLL
     for (int i = 0; i < W; i += 2) {
-      const int first = i / block * block + i % block / 2;
-      zipped[i] = shuffle<zip_in_blocks<block, 0>>(rows[first], rows[first + block / 2]);
-      zipped[i + 1] = shuffle<zip_in_blocks<block, 1>>(rows[first], rows[first + block / 2]);
+      const int first = i / tile * tile + i % tile / 2;
+      zipped[i] = shuffle<zip_in_tiles<tile, 0>>(rows[first], rows[first + tile / 2]);
+      zipped[i + 1] = shuffle<zip_in_tiles<tile, 1>>(rows[first], rows[first + tile / 2]);
     }
     GRAINSPEC_UNROLL
     for (int i = 0; i < W; ++i) rows[i] = zipped[i];
   }
-  transpose_blocks<block>(rows);
+  transpose_tiles<tile>(rows);
 }
 
 }  // namespace grainspec::simd

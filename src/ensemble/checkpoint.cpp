@@ -23,6 +23,8 @@ constexpr const char* recurrence_prefix = "recurrence-";
 constexpr const char* pending_prefix = "pending-";
 constexpr const char* deal_prefix = "deal-";
 
+Path pending_in(const Path& folder, const char* name) { return with_suffix(folder / pending_prefix, name); }
+
 }  // namespace
 
 bool Checkpoint::exists() const {
@@ -44,7 +46,7 @@ void Checkpoint::begin(const Manifest& manifest) const {
     throw Failure("cannot make " + folder_.string() + ": " + std::strerror(errno));
   remove_deals();
   const File marker(folder_ / marker_name, O_WRONLY | O_CREAT);
-  PendingFile pending(folder_ / manifest_name, folder_ / (std::string(pending_prefix) + manifest_name));
+  PendingFile pending(folder_ / manifest_name, pending_in(folder_, manifest_name));
   writing(folder_ / manifest_name, [&] {
     h5::Handle file = h5::create_file(pending.temporary());
     write_description(file, checkpoint_format, manifest.description);
@@ -88,9 +90,9 @@ Path Checkpoint::recurrence(Index realization, int slot, int rank) const {
 
 IndexSet Checkpoint::with_recurrence() const { return indices(recurrence_prefix); }
 
-Path Checkpoint::pending_result() const { return folder_ / (std::string(pending_prefix) + "result.h5"); }
+Path Checkpoint::pending_result() const { return pending_in(folder_, "result.h5"); }
 
-Path Checkpoint::pending_bookmark() const { return folder_ / (std::string(pending_prefix) + "bookmark"); }
+Path Checkpoint::pending_bookmark() const { return pending_in(folder_, "bookmark"); }
 
 Path Checkpoint::deal(Index run) const { return folder_ / (deal_prefix + std::to_string(run)); }
 

@@ -1,5 +1,7 @@
 #include "job/job_options.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <limits>
 #include <utility>
@@ -38,12 +40,12 @@ void remark_on(const Composite& composite, const Lattice& lattice, double tolera
   if (!composite.uses_material() && defaults < 2)
     remark("`sigma1` and `sigma2` do nothing, since no `conductivity` holds those words");
   else if (defaults == 1)
-    remark(std::string(material.sigma1 == usual.sigma1 ? "`sigma1`" : "`sigma2`") +
-           " keeps its default, the paper's value, while the other conductivity does not");
+    remark(fmt::format("`{}` keeps its default, the paper's value, while the other conductivity does not",
+                       material.sigma1 == usual.sigma1 ? "sigma1" : "sigma2"));
   if (const double rounding = rounding_error(composite, lattice); rounding > tolerance)
-    remark(std::string("at this contrast") + (spacing_ratio(lattice) > 10 ? " and spacing" : "") +
-           " rounding may cost about " + format_number(rounding, 1) +
-           " of sigma*, which is more than the tolerance");
+    remark(fmt::format(
+        "at this contrast{} rounding may cost about {} of sigma*, which is more than the tolerance",
+        spacing_ratio(lattice) > 10 ? " and spacing" : "", format_number(rounding, 1)));
 }
 
 void remark_on_measures(SolverOptions given, const Lattice& lattice, const Composite& composite,

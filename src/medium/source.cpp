@@ -1,5 +1,6 @@
 #include "grainspec/medium/source.hpp"
 
+#include <fmt/format.h>
 #include <sys/stat.h>
 
 #include "grainspec/base/mpi.hpp"
@@ -274,8 +275,9 @@ const Attributes& MediumSource::facts() const {
     const MapFacts input = state.stored->facts();
     state.facts.merge(input.attributes());
     if (input.filled() > 0)
-      state.facts["note"] = std::string("a filled site takes the axis of the nearest indexed one") +
-                            (input.voids > 0 ? "; a filled void conducts" : " and conducts as it does");
+      state.facts["note"] =
+          fmt::format("a filled site takes the axis of the nearest indexed one{}",
+                      input.voids > 0 ? "; a filled void conducts" : " and conducts as it does");
     state.has_input_facts = true;
   }
   return state.facts;

@@ -102,8 +102,8 @@ void run_pass(const Pass<Real>& pass, Real* points, Index count, Real* scratch) 
   const std::complex<Real>* const roots = pass.roots.data();
   simd::run<Real>([=]<int W>() GRAINSPEC_INLINE {
     using P = Point<W, Real>;
-    const Index block = radix * stride;
-    for (Index first = 0, phase = 0; first < count; first += block) {
+    const Index section = radix * stride;
+    for (Index first = 0, phase = 0; first < count; first += section) {
       for (Index j = 0; j < stride; ++j) {
         Real* const at = points + 2 * W * (first + j);
         const auto in = [&](Index i) GRAINSPEC_INLINE {
@@ -116,7 +116,7 @@ void run_pass(const Pass<Real>& pass, Real* points, Index count, Real* scratch) 
         else
           butterfly<R>(in, out, roots);
       }
-      phase = phase + block < period ? phase + block : 0;
+      phase = phase + section < period ? phase + section : 0;
     }
   });
 }

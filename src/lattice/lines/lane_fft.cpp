@@ -123,23 +123,23 @@ Complex unit_root(Index k, Index n) {
 }
 
 template <class Real>
-LaneFft<Real>::LaneFft(Index length) : blocks_(length), entry_(length), exit_(length) {
+LaneFft<Real>::LaneFft(Index length) : sections_(length), entry_(length), exit_(length) {
   const std::vector<int> last = length > 1 ? factors_of(length).back() : std::vector{1};
   std::vector<Index> slot{0};
   if (last.size() == 1 && last[0] > 8 && convolution_length(last[0]) > 0) {
     prime_ = last[0];
-    blocks_ = length / prime_;
-    block_ = 1 + convolution_length(prime_);
+    sections_ = length / prime_;
+    section_ = 1 + convolution_length(prime_);
     slot = plan_convolution();
   }
-  Stages<Real> across = stages_of<Real>(blocks_, block_);
+  Stages<Real> across = stages_of<Real>(sections_, section_);
   for (Index k = 0; k < length; ++k) {
-    const Index block = k % blocks_, within = k % prime_;
-    entry_[(prime_ * block + blocks_ * within) % length] = across.entry[block] + slot[within];
-    exit_[k] = across.exit[block] + slot[within];
+    const Index section = k % sections_, within = k % prime_;
+    entry_[(prime_ * section + sections_ * within) % length] = across.entry[section] + slot[within];
+    exit_[k] = across.exit[section] + slot[within];
   }
-  across_blocks_ = std::move(across.passes);
-  for (const auto* passes : {&across_blocks_, &to_spectrum_})
+  across_sections_ = std::move(across.passes);
+  for (const auto* passes : {&across_sections_, &to_spectrum_})
     for (const Pass<Real>& pass : *passes) scratch_ = std::max<Index>(scratch_, pass.radix);
 }
 
@@ -148,7 +148,7 @@ LaneFft<Real>::LaneFft(Index length) : blocks_(length), entry_(length), exit_(le
 template <class Real>
 std::vector<Index> LaneFft<Real>::plan_convolution() {
   const std::vector<Index> powers = generator_powers(prime_);
-  const Index length = block_ - 1, period = prime_ - 1;
+  const Index length = section_ - 1, period = prime_ - 1;
   std::vector<Complex> kernel(length), spectrum(length);
   const auto numbers = [](std::vector<Complex>& values) { return reinterpret_cast<double*>(values.data()); };
   const BatchedFft<double> inverse(length, 1, numbers(kernel), {2, 0}, numbers(spectrum), {2, 0},
@@ -174,15 +174,15 @@ std::vector<Index> LaneFft<Real>::plan_convolution() {
 
 template <class Real>
 void LaneFft<Real>::operator()(Real* work) const {
-  const Index point = point_numbers<Real>(1), block = block_ * point;
-  Real* const scratch = work + blocks_ * block;
-  for (Real* first = work; first < scratch && !padding_.empty(); first += block)
+  const Index point = point_numbers<Real>(1), section = section_ * point;
+  Real* const scratch = work + sections_ * section;
+  for (Real* first = work; first < scratch && !padding_.empty(); first += section)
     clear_points(first, padding_);
-  for (const Pass<Real>& pass : across_blocks_) apply_pass(pass, work, blocks_ * block_, scratch);
-  for (Real* first = work; first < scratch && prime_ > 1; first += block) {
-    for (const Pass<Real>& pass : to_spectrum_) apply_pass(pass, first + point, block_ - 1, scratch);
+  for (const Pass<Real>& pass : across_sections_) apply_pass(pass, work, sections_ * section_, scratch);
+  for (Real* first = work; first < scratch && prime_ > 1; first += section) {
+    for (const Pass<Real>& pass : to_spectrum_) apply_pass(pass, first + point, section_ - 1, scratch);
     join_first_point(first, mean_weight_);
-    for (const Pass<Real>& pass : from_spectrum_) apply_pass(pass, first + point, block_ - 1, scratch);
+    for (const Pass<Real>& pass : from_spectrum_) apply_pass(pass, first + point, section_ - 1, scratch);
   }
 }
 

@@ -20,22 +20,22 @@ class LaneFft {
   explicit LaneFft(Index length);
 
   /// Of work space.
-  [[nodiscard]] Index points() const { return blocks_ * block_ + scratch_; }
+  [[nodiscard]] Index points() const { return sections_ * section_ + scratch_; }
   [[nodiscard]] const std::vector<Index>& entry() const { return entry_; }
   [[nodiscard]] const std::vector<Index>& exit() const { return exit_; }
 
   void operator()(Real* work) const;
 
  private:
-  /// Returns the point in a block for each index modulo the prime.
+  /// Returns the point in a section for each index modulo the prime.
   std::vector<Index> plan_convolution();
 
-  Index prime_ = 1;  ///< 1 without Rader's method.
-  Index blocks_;     ///< length / prime
-  Index block_ = 1;  ///< Points in each: x_0 and the convolution.
+  Index prime_ = 1;    ///< 1 without Rader's method.
+  Index sections_;     ///< length / prime
+  Index section_ = 1;  ///< Points in each: x_0 and the convolution.
   Index scratch_ = 0;
   std::vector<Index> entry_, exit_, padding_;
-  std::vector<Pass<Real>> across_blocks_, to_spectrum_, from_spectrum_;
+  std::vector<Pass<Real>> across_sections_, to_spectrum_, from_spectrum_;
   std::complex<Real> mean_weight_;  ///< The first of the convolution kernel's spectrum.
 };
 

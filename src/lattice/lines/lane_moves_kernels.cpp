@@ -116,12 +116,12 @@ void columns_to_points(Rows<const Real> rows, Index count, bool complex, const R
   const Index length = route.length;
   const Index* const point = route.point.data();
   simd::run<Real>([=]<int W>() GRAINSPEC_INLINE {
-    constexpr int block = simd::block_lanes<Pack<W, Real>>;
+    constexpr int tile = simd::tile_lanes<Pack<W, Real>>;
     for (Index y = 0; y < length; ++y) {
       Point<W, Real> z{load<W>(rows[y]), count > W ? load<W>(rows[y] + W) : Pack<W, Real>{}};
       if (complex)
-        z = {simd::shuffle<simd::unzip_in_blocks<block, 0>>(z.re, z.im),
-             simd::shuffle<simd::unzip_in_blocks<block, 1>>(z.re, z.im)};
+        z = {simd::shuffle<simd::unzip_in_tiles<tile, 0>>(z.re, z.im),
+             simd::shuffle<simd::unzip_in_tiles<tile, 1>>(z.re, z.im)};
       z.store(points, point[y]);
     }
   });
@@ -134,12 +134,12 @@ void points_to_columns(const Real* points, const Route<Real>& route, bool comple
   const Index* const point = route.point.data();
   const Real* const sign = route.sign.data();
   simd::run<Real>([=]<int W>() GRAINSPEC_INLINE {
-    constexpr int block = simd::block_lanes<Pack<W, Real>>;
+    constexpr int tile = simd::tile_lanes<Pack<W, Real>>;
     for (Index y = 0; y < length; ++y) {
       auto z = Point<W, Real>::load(points, point[y]) * sign[y];
       if (complex)
-        z = {simd::shuffle<simd::zip_in_blocks<block, 0>>(z.re, z.im),
-             simd::shuffle<simd::zip_in_blocks<block, 1>>(z.re, z.im)};
+        z = {simd::shuffle<simd::zip_in_tiles<tile, 0>>(z.re, z.im),
+             simd::shuffle<simd::zip_in_tiles<tile, 1>>(z.re, z.im)};
       store(rows[y], z.re);
       if (count > W) store(rows[y] + W, z.im);
     }

@@ -1,5 +1,7 @@
 #include "medium/formats/point_grid.hpp"
 
+#include <fmt/format.h>
+
 #include "grainspec/base/memory.hpp"
 #include "grainspec/base/numbers.hpp"
 #include "grainspec/base/text.hpp"
@@ -155,8 +157,9 @@ void PointGrid::compare_with_header(bool staggered) {
                   " points, but the coordinates give " + stated_text(lattice.size, with_z) + verdict);
   if (!steps.empty()) request_.warn("the header's step is " + join(steps, ", and ") + verdict);
   if (stated_.hexagonal.value_or(staggered) != staggered && lattice.size[1] > 1)
-    request_.warn(std::string("the header says that the grid is ") +
-                  (staggered ? "square, but it is hexagonal" : "hexagonal, but it is square") + verdict);
+    request_.warn(fmt::format("the header says that the grid is {}{}",
+                              staggered ? "square, but it is hexagonal" : "hexagonal, but it is square",
+                              verdict));
 }
 
 Raster PointGrid::finish() {

@@ -71,7 +71,7 @@ Column column_from(std::string_view name) {
       std::string_view(lower).substr(std::min(lower.find_first_of("(["), lower.size()));
   for (const auto& [word, unit] : units) {
     const bool is_suffix = column.key.ends_with(word);
-    if (is_suffix) column.key.resize(column.key.size() - word.size());
+    if (is_suffix) column.key.erase(column.key.size() - word.size());
     if (is_suffix || brackets.find(word) != word.npos) column.unit = unit;
   }
   for (const std::string_view word :
