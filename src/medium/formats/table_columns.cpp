@@ -76,7 +76,7 @@ Column column_from(std::string_view name) {
   }
   for (const std::string_view word :
        {"um2", "µm2", "μm2", "µm²", "um^2", "mm2", "um3", "µm3", "µm³", "um^3", "mm3"})
-    if (column.key.ends_with(word)) column.key.resize(column.key.size() - word.size());
+    if (column.key.ends_with(word)) column.key.erase(column.key.size() - word.size());
   return column;
 }
 
