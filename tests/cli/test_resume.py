@@ -177,7 +177,12 @@ def test_a_long_realization_saves_itself(output):
 def test_the_group_size_is_kept_where_it_can_be(output):
     run(output, SMALL, ONE_STEP, "--group-size 2", ranks=2, status=75)
     assert "1 group of 2 ranks" in run(output, SMALL, "--resume --realizations 3 --dry-run", ranks=3).stdout
-    assert "group size 2 needs more ranks" in assert_resumes(output, SMALL)
+    said = run(output, SMALL, "--resume").stderr
+    assert "group size 2 needs more ranks" in said and "goes on at step 1" in said
+    run(output.with_name("unbroken.h5"), SMALL)
+    np.testing.assert_allclose(shown(output)["sigma"], shown(output.with_name("unbroken.h5"))["sigma"],
+                               rtol=0, atol=1e-11)
+    assert not list(output.parent.glob("a.h5.*"))
 
 
 @pytest.mark.parametrize("damage", ["torn tail", "zeroed tail", "flipped bit", "repeated journal"])

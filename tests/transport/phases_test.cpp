@@ -17,7 +17,7 @@ TEST(Hull, ItsDistanceIsTheBestOfAllDirections) {
   int clear = 0, holding = 0;
   for (int trial = 0; trial < 60; ++trial) {
     Composite composite;
-    const double turn = 7 * uniform(), spread = 4.5 * uniform();
+    const double turn = 7 * uniform(), spread = 5.5 * uniform();
     for (int phase = 0; phase < 3; ++phase)
       for (int entry = 0; entry < 6; ++entry)
         composite.phases[phase].entries.emplace_back(
