@@ -21,9 +21,10 @@ Flags = tuple[str, ...]
 
 
 def flags_of(command: str) -> Flags:
-    """Without GCC's precompiled header, and without -Wshadow, which would reach into the next file."""
+    """Without what only GCC knows, and without -Wshadow, which would reach into the next file."""
     words = shlex.split(command)
-    wanted, unwanted = ("-D", "-U", "-I", "-isystem", "-std=", "-W"), ("-Wshadow", "-Winvalid-pch")
+    wanted = ("-D", "-U", "-I", "-isystem", "-std=", "-W")
+    unwanted = ("-Wshadow", "-Winvalid-pch", "-Wno-maybe-uninitialized")
     return tuple(word for before, word in zip(words, words[1:])
                  if before == "-isystem" or word.startswith(wanted) and word not in unwanted)
 

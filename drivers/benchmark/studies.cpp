@@ -17,13 +17,14 @@ void studies(const Settings& settings) {
 
   // The single run is foretold from the levels, at the speed of the fastest of them.
   const std::string target = settings.pick("1e-3", "0.1");
-  for (const std::string scheme : {"rotated", "forward"}) {
-    const double seconds = seconds_for(
-        0, settings.pick("--voronoi 8 --size 8 --sigma1 20", "--dim 2 --voronoi 4 --size 4 --sigma1 2") +
-               (" --sigma2 1 --scheme " + scheme) + " --target " + target);
+  const std::string medium =
+      settings.pick("--voronoi 8 --size 8 --sigma1 20", "--dim 2 --voronoi 4 --size 4 --sigma1 2");
+  const std::string options = medium + " --sigma2 1 --target " + target + " --scheme ";
+  const std::string work = "a single run / converge to " + target + ", ";
+  for (const char* scheme : {"rotated", "forward"}) {
+    const double seconds = seconds_for(0, options + scheme);
     const SingleRun run = read_study(output).single_run.value_or(SingleRun{});
-    report("a single run / converge to " + target + ", " + scheme, run.core_seconds / seconds, "x",
-           {Target::at_least, 20},
+    report(work + scheme, run.core_seconds / seconds, "x", {Target::at_least, 20},
            rounded(run.core_seconds) + " s for " + std::to_string(run.realizations) + " of " +
                format_number(run.sites, 3) + " sites, and " + rounded(seconds) + " s");
   }

@@ -1,5 +1,7 @@
 #include "grainspec/options/given.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "grainspec/base/numbers.hpp"
@@ -22,7 +24,8 @@ void GivenOptions::add(const Option& option, const std::string& text, const std:
   for (const Value& earlier : values) {
     if (key_of(option, earlier.text) != key_of(option, text)) continue;
     if (earlier.text == text || (earlier.place.empty() && !place.empty())) return;
-    throw InputError(place + "`" + option.name + "` is given twice, as " + earlier.text + " and as " + text);
+    throw InputError(
+        fmt::format("{}`{}` is given twice, as {} and as {}", place, option.name, earlier.text, text));
   }
   values.push_back({text, place});
 }

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include "grainspec/base/text.hpp"
 #include "options/bindings.hpp"
 
@@ -18,13 +20,15 @@ std::vector<std::string> pairs_in(const std::string& text) {
 std::vector<PhaseConductivity> conductivities(const GivenOptions& given, const std::string& name) {
   std::vector<PhaseConductivity> values;
   for (const std::string& text : given.texts(name))
-    for (const std::string& pair : pairs_in(text)) try {
-        const std::size_t equals = pair.rfind('=');
+    for (const std::string& pair : pairs_in(text)) {
+      const std::size_t equals = pair.rfind('=');
+      try {
         if (equals == pair.npos) throw InputError("expected PHASE=VALUE, as in other=" + pair);
         values.push_back({pair.substr(0, equals), parse_conductivity(pair.substr(equals + 1))});
       } catch (const InputError& error) {
-        throw InputError(given.place_of(name) + "`" + name + "` " + pair + ": " + error.what());
+        throw InputError(fmt::format("{}`{}` {}: {}", given.place_of(name), name, pair, error.what()));
       }
+    }
   return values;
 }
 

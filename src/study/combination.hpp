@@ -57,7 +57,7 @@ class EntryOfTerms {
     return total;
   }
   /// A standard error from few realizations counts for more, as in Student's t.
-  [[nodiscard]] double noise(Combination sum) const {
+  [[nodiscard]] double noise(Combination sum) const {  // NOLINT(performance-unnecessary-value-param)
     const double of_solver = solver_error(sum);
     for (auto& [rung, weight] : sum.weights)
       weight *= 1 + 1.5 / std::max(1.0, terms_->at(rung).degrees_of_freedom);

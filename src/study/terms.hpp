@@ -12,7 +12,7 @@ struct Rung {
   int refinement = 0;
   int box = 0;
 
-  friend auto operator<=>(const Rung&, const Rung&) = default;
+  friend auto operator<=>(const Rung&, const Rung&) = default;  // NOLINT(modernize-use-nullptr)
 };
 
 /// More realizations for one level, which may be a new one.

@@ -41,9 +41,9 @@ TEST_F(Exports, LinesAroundTheDataDoNotCount) {
            "# grain c axes\n0 -0.5 0.866025\n1 0 0\n",
            "Our c axes\n0 -0.5 0.866025\n1 0 0\n",
            "2\n0 -0.5 0.866025\n1 0 0\n",
-           "2\nFeature_ID,AvgEulerAngles_0,AvgEulerAngles_1,AvgEulerAngles_2\n1,0,0.523599,0\n2,1.570796,1."
-           "570796,0\n"
-           "2\nFeature_ID,NumNeighbors,NeighborList\n1,2,2,7\n2,1,1\n",
+           ("2\nFeature_ID,AvgEulerAngles_0,AvgEulerAngles_1,AvgEulerAngles_2\n"
+            "1,0,0.523599,0\n2,1.570796,1.570796,0\n2\nFeature_ID,NumNeighbors,NeighborList\n1,2,2,7\n2,1,"
+            "1\n"),
            "phi1 Phi phi2\n0 30 0\n90 90 0\n\nleft right angle\n1 2 55\n",
            "phi1 Phi phi2\n0 30 0\n90 90 0\n\n1 2\n2 1\n",
            "phi1\tPhi\tphi2\n0\t30\t0\n90  90\t0\n",
@@ -75,8 +75,9 @@ TEST_F(Exports, AVpscTextureNeedsNoOptionAndGivesItsLastStep) {
   expect_both(bunge);
   const OrientationTable expected = table(bunge);
   EXPECT_THAT(expected.weights, ElementsAre(0.75, 0.25));
-  for (const std::string& other : {top + "K 2\n-90 30 40 3\n0 90 90 1\n",
-                                   top + "r,2\n-90,30,140,3\n0,90,90,1\n", top + "B 1\n1 2 3 1\n" + bunge}) {
+  const std::string two_blocks = top + "B 1\n1 2 3 1\n" + bunge;
+  for (const std::string& other :
+       {top + "K 2\n-90 30 40 3\n0 90 90 1\n", top + "r,2\n-90,30,140,3\n0,90,90,1\n", two_blocks}) {
     expect_both(other);
     EXPECT_THAT(table(other).orientations[0],
                 testing::Pointwise(testing::DoubleNear(1e-15), expected.orientations[0]));
@@ -92,8 +93,8 @@ TEST_F(Exports, RowsThatAreNotIndexedAreLeftOut) {
            "phi1,Phi,phi2,Confidence Index\n0,30,0,0.5\nNaN,NaN,NaN,0.5\n90,90,0,0.7\n",
            "grainId phi1 Phi phi2\n0 0 0 0\n1 0 30 0\n2 90 90 0\n",
            "Phases phi1 Phi phi2\n0 0 0 0\n1.0 0 30 0\n1 90 90 0\n-1 5 6 7\n1 nan nan nan\n",
-           "FeatureIds,Quats_0,Quats_1,Quats_2,Quats_3\n0,0,0,0,1\n1,-0.258819,0,0,0.965926\n2,-.5,-.5,-.5,."
-           "5\n",
+           ("FeatureIds,Quats_0,Quats_1,Quats_2,Quats_3\n"
+            "0,0,0,0,1\n1,-0.258819,0,0,0.965926\n2,-.5,-.5,-.5,.5\n"),
        })
     expect_both(text, "", lower_case(text).starts_with("phases") ? "1" : "");
   expect_both("phaseId,phase,phi1,Phi,phi2\n2,Ice,0,30,0\n3,Salt,1,2,3\n2,Ice,90,90,0\n", "", "ice");
