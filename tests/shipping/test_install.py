@@ -107,8 +107,8 @@ def test_the_man_page_has_every_command_and_option(prefix):
 
 @pytest.mark.parametrize("line, expected", [
     (["s"], {"show", "sweep"}), (["run", "--sig"], {"--sigma1", "--sigma2"}),
-    (["run", "--method", ""], {"auto", "exact", "lanczos"}), (["run", "--scheme", "=", "r"], {"rotated"}),
-    (["run", "--output", ""], set())])
+    (["run", "--method", ""], {"auto", "exact", "lanczos", "cg"}),
+    (["run", "--scheme", "=", "r"], {"rotated"}), (["run", "--output", ""], set())])
 def test_bash_completes(prefix, line, expected):
     script = ('source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1));'
               '_grainspec "$1" "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"; echo "${COMPREPLY[@]}"')
