@@ -33,7 +33,7 @@ std::vector<Command> commands() {
 }
 
 void print_overview() {
-  std::cout << "grainspec: spectral measures and effective transport of uniaxial polycrystals\n\n"
+  std::cout << "grainspec: spectral measures and effective transport of polycrystals and composites\n\n"
                "Usage: grainspec COMMAND [options]\n"
                "       grainspec COMMAND --help\n"
                "       grainspec --version\n\nCommands:\n";

@@ -199,3 +199,11 @@ def test_every_option_of_the_command_line_is_a_documented_keyword():
     assert len(options) > 30 and options <= grainspec.run.__signature__.parameters.keys()
     assert all(option in grainspec.run.__doc__ for option in options)
     assert program("--version").stdout.split()[-1] == grainspec.__version__
+
+
+def test_a_mask_has_the_phases_false_and_true_and_a_colour_image_draws_a_warning():
+    mask = np.arange(20)[:, np.newaxis] + np.zeros(20) < 5
+    answer = grainspec.solve(phase=mask, conductivity={False: 0, True: 8})
+    assert answer.sigma[0, 0] == pytest.approx(2) and answer.bound_is_estimate
+    with pytest.warns(grainspec.GrainspecWarning, match="colour image"):
+        grainspec.solve(phase=np.dstack([mask] * 3), conductivity={0: 1, 1: 8})

@@ -68,7 +68,9 @@ def texts_of(option: Option, value: Any) -> list[str]:
             raise TypeError
         return [""] if value else []
     if option.kind in ("pairs", "list") and isinstance(value, Mapping):
-        pairs = [f"{scalar_text(key)}={item_text(item)}" for key, item in value.items()]
+        # A mask has the phases False and True.
+        pairs = [f"{scalar_text(int(key) if isinstance(key, (bool, np.bool_)) else key)}={item_text(item)}"
+                 for key, item in value.items()]
         return pairs if option.kind == "pairs" else [",".join(pairs)]
     if option.kind == "pairs" and is_several(value):
         return [scalar_text(pair) for pair in value]

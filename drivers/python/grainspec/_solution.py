@@ -51,7 +51,8 @@ class Solution(Answer):
             self._arrays = arrays
 
     def __repr__(self) -> str:
-        steps = f", {counted(self.steps, 'step')}, error bound {self.error_bound:.1e}" if self.steps else ""
+        error = f"error {'estimate' if self.bound_is_estimate else 'bound'} {self.error_bound:.1e}"
+        steps = f", {counted(self.steps, 'step')}, {error}" if self.steps else ""
         return (f"<Solution on {size_text(self.parameters['size'])} sites by {self.parameters['method']}"
                 + steps + ("" if self.converged else ", NOT CONVERGED") + f"\n{self._sigma_text()}>")
 
@@ -113,6 +114,9 @@ def solve(axis: ArrayLike | Medium | None = None, *, orientation: ArrayLike | No
     words = SOLVE.words(options)
     arrays = Arrays(dataclasses.replace(medium, **{name: values for name, values in given.items()
                                                    if values is not None}), options.get("dim"))
+    shape = () if phase is None else np.shape(phase)
+    if len(shape) == 3 and shape[2] in (3, 4) and min(shape[:2]) > 16:
+        warn(f"phase is taken for a volume {shape[2]} sites wide; of a colour image, give one channel")
     if (medium.is_mixed or phase is not None) and not any(name == "conductivity" for name, _ in words):
         raise InputError("conductivity must give each phase a value, as in {0: 1, 'other': 9}"
                          + ("; or let read_medium() choose one with phase" if medium.is_mixed else ""))

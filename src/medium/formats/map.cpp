@@ -40,7 +40,9 @@ Raster read_raster(Request& request) {
   request.refuse(
       std::string(
           "unknown format; expected .ang, .ctf, .h5oina, EDAX .h5, .dream3d, .tesr, .vti or a medium file") +
-      (packed ? " (unpack this one first)" : " (a table of axes goes to `orientations`)"));
+      (packed ? " (unpack this one first)"
+              : " (a table of axes goes to `orientations`, and an image into a medium file's /phase or to "
+                "Python's solve)"));
 }
 
 }  // namespace

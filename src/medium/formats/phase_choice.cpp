@@ -37,7 +37,8 @@ std::optional<std::size_t> chosen_phase(Request& request, const Raster& raster,
   if (wanted.empty() && has_several(sites)) {
     if (!raster.phases_are_groups)
       request.refuse("the map has several phases: " + listed +
-                     "; choose one with `phase` N, or `phase` all, or give each a `conductivity`");
+                     "; choose one with `phase` N, or `phase` all; or solve the map itself, as the `input` "
+                     "of a run with a `conductivity` for each");
     request.warn("the groups " + listed + " are taken for one material; `phase` N keeps one");
   }
   if (wanted.empty() || wanted == "all") return std::nullopt;
