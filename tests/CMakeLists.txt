@@ -20,6 +20,10 @@ target_link_libraries(test-support PUBLIC grainspec GTest::gmock ZLIB::ZLIB)
 
 # One program a layer. Suites named Parallel* also run on two and three ranks.
 add_custom_target(unit-tests)
+set(rank_counts 2 3)
+if(GRAINSPEC_SANITIZE)
+  set(rank_counts 2) # Each rank repeats the direct solves, which the sanitizers slow tenfold.
+endif()
 foreach(layer base lattice medium spectral transport ensemble io job study)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${layer}/*.cpp)
   if(NOT sources)
@@ -36,7 +40,7 @@ foreach(layer base lattice medium spectral transport ensemble io job study)
   add_test(NAME unit.${layer} COMMAND test-${layer})
   set_tests_properties(unit.${layer} PROPERTIES ENVIRONMENT "${test_environment}" LABELS unit TIMEOUT 600)
   if(sources MATCHES "parallel_test")
-    foreach(ranks 2 3)
+    foreach(ranks ${rank_counts})
       add_test(NAME unit.${layer}.${ranks}-ranks
                COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:test-${layer}>
                        --gtest_filter=Parallel*)
