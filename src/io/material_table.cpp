@@ -1,11 +1,10 @@
 #include "io/material_table.hpp"
 
 #include <algorithm>
-#include <cctype>
 #include <cmath>
-#include <set>
 #include <tuple>
 
+#include "base/table/cells.hpp"
 #include "grainspec/base/numbers.hpp"
 #include "grainspec/base/text.hpp"
 
@@ -87,20 +86,6 @@ void warn_of_likely_slips(const Table& table, const ConductivityColumns& along,
            in_quotes(across.unit()) + ", but units are not converted");
 }
 
-/// The first cell that is neither empty nor a number, if it says that the row adds up others.
-std::optional<std::string> total_label(const Table::Row& row) {
-  static const std::set<std::string> totals{"total",  "totals", "grandtotal", "subtotal", "sum",   "summe",
-                                            "gesamt", "somme",  "suma",       "totale",   "totaal"};
-  for (const std::string& cell : row.cells) {
-    if (cell.empty() || std::isdigit(static_cast<unsigned char>(cell[0])) != 0 || parse_complex(cell))
-      continue;
-    std::string key = column_key(cell);
-    std::erase_if(key, [](char letter) { return letter == ':' || letter == '.'; });
-    return totals.contains(key) ? std::optional(cell) : std::nullopt;
-  }
-  return std::nullopt;
-}
-
 /// 2.000 among decimal commas may be two thousand, but would pass for two once it is copied.
 void require_plain_numbers(const Table& table, const std::vector<Table::Row>& rows) {
   for (const Table::Row& row : rows)
@@ -119,7 +104,7 @@ MaterialTable read_material_table(const Path& path, const Notify& notify) {
   for (const std::string& remark : table.remarks())
     left_out.push_back("warning: " + path.string() + ": " + remark);
   for (const Table::Row& row : table.rows()) {
-    if (const std::optional<std::string> label = total_label(row)) {
+    if (const std::optional<std::string> label = grainspec::table::total_label(row)) {
       left_out.push_back("warning: " + path.string() + ", line " + std::to_string(row.line) + ": " +
                          in_quotes(*label) +
                          " adds up other rows, and is left out; rename it if it is a material");

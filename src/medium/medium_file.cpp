@@ -167,7 +167,9 @@ class MediumFile : public StoredMedium {
     for (const char* name : {"grain", "phase", "orientation", "axis"})
       if (h5::exists(file_, name)) leader_ = name;
     if (leader_.empty())
-      refuse("it has no dataset /axis, /orientation or /phase, one of which a medium file needs");
+      refuse(
+          "it has no dataset /axis, /orientation or /phase, one of which a medium file needs, and no EBSD "
+          "scan");
     const bool is_image = !has_axes && !has_orientations;
     shape_ = checked_shape(leader_, is_image ? H5T_ENUM : H5T_FLOAT, is_image ? "integers" : "real numbers");
     const std::size_t rank = shape_.size();

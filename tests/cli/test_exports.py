@@ -47,7 +47,8 @@ def save(tmp_path, write, changes):
     write(tmp_path / "map", GRAINS)
     with h5py.File("map", "r+") as file:
         for name, change in changes.items():
-            values = file.pop(name)[()] if name in file else None
+            values = file[name][()] if isinstance(change, dict) else None
+            file.pop(name, None)
             if isinstance(change, dict):
                 for point, value in change.items():
                     values.reshape(12, -1)[point] = value
@@ -73,6 +74,11 @@ def one_at(point, value, others):
     (write_edax, {EDAX + name: {5: 0} for name in ["Phi1", "Phi", "Phi2", "CI"]}, [5]),
     (write_dream3d, {CELLS + "Phases": {1: -1}, CELLS + "EulerAngles": {3: np.nan}}, [1, 3]),
     (write_dream3d, {CELLS + "Confidence Index": one_at(7, -1, 0.5).reshape(1, 3, 4, 1)}, [7]),
+    (write_dream3d, {CELLS + "EulerAngles": {2: 0},
+                     CELLS + "Error": one_at(2, 3, 0).reshape(1, 3, 4, 1)}, [2]),
+    (write_dream3d, {CELLS + "Phases": one_at(4, -1, 0).reshape(1, 3, 4, 1),
+                     "DataContainers/My scan/Materials": None}, [4]),
+    (write_h5oina, {"1/Data Processing/Data/Phase": one_at(3, 0, 1)}, [3]),
     (write_dream3d, {CELLS + "Phases": np.zeros((1, 3, 4, 1), int),
                      "DataContainers/My scan/Materials/CrystalStructures": np.uint32([[0]])}, []),
 ])
@@ -82,6 +88,13 @@ def test_points_that_failed_are_filled_in_every_hdf5_format(tmp_path, write, cha
     kept = made["indexed"] == 1
     assert np.flatnonzero(~kept).tolist() == filled
     np.testing.assert_allclose(made["axis"][kept], GRAINS.axes[kept], atol=1e-14)
+
+
+def test_plain_whole_numbers_are_an_angs_phases_before_a_fit_of_zeros(tmp_path):
+    rows = [f"{a} {b} {c} {k % 4} {k // 4} 50.0 {'nan' if k == 7 else 0.5} 0.000 {-1 if k == 2 else 1}\n"
+            for k, (a, b, c) in enumerate(BUNGE * (np.arange(12) != 7)[:, None])]
+    (tmp_path / "map").write_text("# MaterialName Ice\n12\n" + "".join(rows))
+    assert np.flatnonzero(convert()["indexed"] == 0).tolist() == [2, 7]
 
 
 def test_oxfords_cleaned_map_comes_first(tmp_path):
@@ -104,6 +117,8 @@ def test_a_hexagonal_edax_scan_with_padded_rows(tmp_path):
     (write_h5oina, {OXFORD + "Phase": {3: 2}}, "point 3 of /1 has the phase 2"),
     (write_h5oina, {OXFORD + "Phase": None}, "no dataset /1/EBSD/Data/Phase"),
     (write_h5oina, {OXFORD + "Euler": np.degrees(GRAINS.bunge)}, "look like degrees"),
+    (write_h5oina, {OXFORD + "Euler": BUNGE.T}, "a row of 3 values for each point"),
+    (write_dream3d, {CELLS + "EulerAngles": None, CELLS + "Euler_Roe": np.ones((1, 3, 4, 3))}, "Euler_Roe"),
     (write_edax, {EDAX + "Phi": np.ones(11)}, "Phi has 11 values, for 12 points"),
     (write_dream3d, {CELLS + "EulerAngles": None, CELLS + "IPF Colors": np.ones((1, 3, 4, 3))}, "IPF Colors"),
     (write_dream3d, {CELLS + "EulerAngles": None, CELLS + "AxisEulerAngles": np.ones((1, 3, 4, 3))}, "Axis"),

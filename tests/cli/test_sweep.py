@@ -144,7 +144,15 @@ def test_a_header_that_may_hide_a_slip_draws_a_warning(result, tmp_path, header,
     assert warning in errors if warning else not errors
 
 
-@pytest.mark.parametrize("total", ["Total,24,3.25", "GRAND TOTAL:,24,3.25", "Sum,,", ",total,3.25"])
+@pytest.mark.parametrize("text", ["sigma1,sigma2\n1 200,3\n2 400,4\n", "sigma1\tsigma2\n1 200\t3\n2 400\t4\n",
+                                  "sigma1\tsigma2\tnote\n1 200,0\t3\n2 400,0\t4\tok\n"])
+def test_a_blank_sets_off_thousands_where_the_header_shows_the_cells(result, tmp_path, text):
+    rows, _ = sweep(result, tmp_path, text)
+    assert [(float(row["sigma1"]), float(row["sigma2"])) for row in rows] == [(1200, 3), (2400, 4)]
+
+
+@pytest.mark.parametrize("total", ["Total,24,3.25", "GRAND TOTAL:,24,3.25", "Sum,,", ",total,3.25",
+                                   "Ice Total,24,3.25"])
 def test_a_row_of_totals_is_left_out_with_a_warning(result, tmp_path, total):
     rows, messages = sweep(result, tmp_path, f"name,sigma1,sigma2\nsummer ice,20,2.25\nb,4,1\n{total}\n")
     assert [row["name"] for row in rows] == ["summer ice", "b"]

@@ -1,5 +1,7 @@
 #include "base/table/cells.hpp"
 
+#include <set>
+
 #include "grainspec/base/numbers.hpp"
 #include "grainspec/base/text.hpp"
 
@@ -75,6 +77,10 @@ std::string with_points(std::string_view cell) {
   std::string text(cell);
   constexpr std::string_view minus = "\xE2\x88\x92";
   for (std::size_t at = 0; (at = text.find(minus, at)) != text.npos;) text.replace(at, minus.size(), 1, '-');
+  if (const std::size_t at = text.find_first_not_of("0123456789+-.");
+      at != text.npos && text.find('.') < at && (text[at] | 0x20) == 'd' &&
+      parse_integer(text.substr(at + 1)))
+    text[at] = 'e';
   const bool bracketed = text.starts_with('(');
   if (bracketed && text.find(';') == text.npos) return text;
   std::replace(text.begin(), text.end(), ',', '.');
@@ -141,6 +147,47 @@ bool is_comment(const Row& row) {
   const std::string& first = row.cells.front();
   if (first.starts_with('%') || first.starts_with("//")) return true;
   return first.starts_with('#') && (first == "#" || first[1] == ' ' || count_numbers(row, ',') == 0);
+}
+
+bool is_data(const Row& row, char separator) {
+  const Index numbers = is_comment(row) ? 0 : count_numbers(row, separator);
+  return numbers > 0 && 2 * numbers >= count_filled(row);
+}
+
+bool is_text(const Row& row) {
+  return std::all_of(row.cells.begin(), row.cells.end(), [](const std::string& cell) {
+    return !number_in(cell) && (cell.find_first_not_of("0123456789+-.,' ") != cell.npos ||
+                                cell.find_first_of(digits) == cell.npos);
+  });
+}
+
+bool is_count(const Row& row) { return width_of(row) == 1 && parse_integer(row.cells[0]); }
+
+std::size_t width_of(const Row& row) {
+  std::size_t width = row.cells.size();
+  while (width > 0 && row.cells[width - 1].empty()) --width;
+  return width;
+}
+
+std::size_t end_of_numbers(const Row& row) {
+  std::size_t end = row.cells.size();
+  while (end > 0 && !number_in(row.cells[end - 1])) --end;
+  return end;
+}
+
+std::optional<std::string> total_label(const Row& row) {
+  static const std::set<std::string, std::less<>> totals{"total", "totals", "grandtotal", "subtotal",
+                                                         "sum",   "summe",  "gesamt",     "gesamtergebnis",
+                                                         "somme", "suma",   "totale",     "totaal"};
+  for (const std::string& cell : row.cells) {
+    if (cell.empty() || digits.find(cell[0]) != digits.npos) continue;
+    const std::string label = lower_case(trim(cell.substr(0, cell.find_first_of(":.(["))));
+    const std::size_t gap = label.find_first_of(" _-");
+    if (gap == label.find_last_of(" _-") &&
+        (totals.contains(label.substr(0, gap)) || totals.contains(label.substr(gap + 1))))
+      return cell;
+  }
+  return std::nullopt;
 }
 
 }  // namespace grainspec::table

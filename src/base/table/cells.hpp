@@ -28,7 +28,7 @@ class RowScanner {
   Index line_ = 1;
 };
 
-/// The cell as parse_complex wants it: with decimal points and ASCII minus signs.
+/// The cell as parse_complex wants it: with decimal points, ASCII minus signs, and e for Fortran's D.
 [[nodiscard]] std::string with_points(std::string_view cell);
 /// Of a cell with no thousands marks.
 [[nodiscard]] std::optional<Complex> number_in(std::string_view cell);
@@ -49,5 +49,17 @@ struct Grouped {
 [[nodiscard]] Index count_filled(const Row& row);
 /// It starts with # or % or //, and does not look like data: "#3,1.5,2" or "#N/A,1.5,2".
 [[nodiscard]] bool is_comment(const Row& row);
+/// At least half of its cells are numbers.
+[[nodiscard]] bool is_data(const Row& row, char separator);
+/// No cell is a number, nor even a damaged one.
+[[nodiscard]] bool is_text(const Row& row);
+/// One whole number, as may count the rows below.
+[[nodiscard]] bool is_count(const Row& row);
+/// Without the empty cells at its end.
+[[nodiscard]] std::size_t width_of(const Row& row);
+/// Where the cells start that follow its last number.
+[[nodiscard]] std::size_t end_of_numbers(const Row& row);
+/// The cell that says that the row adds up others: "Total", "Sum:" or "Ice total".
+[[nodiscard]] std::optional<std::string> total_label(const Row& row);
 
 }  // namespace grainspec::table

@@ -10,28 +10,6 @@ namespace {
 
 using Cells = std::vector<std::string>;
 
-/// Without the empty cells at its end.
-std::size_t width_of(const Row& row) {
-  std::size_t width = row.cells.size();
-  while (width > 0 && row.cells[width - 1].empty()) --width;
-  return width;
-}
-
-bool is_data(const Row& row, char separator) {
-  const Index numbers = is_comment(row) ? 0 : count_numbers(row, separator);
-  return numbers > 0 && 2 * numbers >= count_filled(row);
-}
-
-/// No cell is a number, nor even a damaged one.
-bool is_text(const Row& row) {
-  return std::all_of(row.cells.begin(), row.cells.end(), [](const std::string& cell) {
-    return !number_in(cell) && (cell.find_first_not_of("0123456789+-.,' ") != cell.npos ||
-                                cell.find_first_of("0123456789") == cell.npos);
-  });
-}
-
-bool is_count(const Row& row) { return width_of(row) == 1 && parse_integer(row.cells[0]); }
-
 std::string_view uncommented(std::string_view text) {
   return trim(text.substr(std::min(text.find_first_not_of("#%/ \t"), text.size())));
 }
@@ -39,14 +17,21 @@ std::string_view uncommented(std::string_view text) {
 /// Between blanks, "polar angle", "Phase Id" and "phi1 (deg)" are one name each.
 Cells with_names_joined(const Cells& words) {
   // Each word that continues a name, and the words that it may follow.
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 7> sequels{
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 14> sequels{
       {{"angle", " polar azimuth azimuthal euler "},
        {"id", " phase grain feature "},
        {"index", " phase grain confidence "},
        {"position", " x y z "},
        {"quality", " image "},
        {"fraction", " volume area "},
-       {"area", " grain "}}};
+       {"area", " grain "},
+       {"size", " grain "},
+       {"diameter", " grain equivalent "},
+       {"no", " phase grain point "},
+       {"number", " phase grain point "},
+       {"name", " phase mineral sample "},
+       {"contrast", " band "},
+       {"slope", " band "}}};
   Cells names;
   std::string before;
   for (const std::string& word : words) {
@@ -80,11 +65,12 @@ std::vector<Cells> other_cuts(std::string_view line) {
 
 /// A layout, and how well it explains the file.
 struct Candidate : Layout {
-  Index known = 0;      ///< Known names in the header.
-  bool fits = false;    ///< The header has as many cells as the rows.
-  Index numbers = 0;    ///< In the first row of data.
-  Index like_rows = 0;  ///< These two count only where no name is known.
-  Index words = 0;      ///< The other cells of the first row that are not empty.
+  Index known = 0;         ///< Known names in the header.
+  bool fits = false;       ///< The header has as many cells as the rows.
+  bool is_remark = false;  ///< The header is written as a comment.
+  Index numbers = 0;       ///< In the first row of data.
+  Index like_rows = 0;     ///< These two count only where no name is known.
+  Index words = 0;         ///< The other cells of the first row that are not empty.
 
   [[nodiscard]] std::array<Index, 6> rank() const {
     const bool has_columns = numbers > 1;
@@ -118,9 +104,11 @@ class Top {
     Candidate named;
     for (std::size_t at = 0; at < rows_.size(); ++at) {
       Candidate other = by_header(at);
-      // Of two lines that hold as many names, the upper is a title unless data lies between.
+      // Of two lines that hold as many names, the upper is a title, unless data lies between or only the
+      // lower is a comment.
       const bool is_below_data = named.numbers > 0 && named.first_line < other.header.line;
-      if (other.known > 0 && other.known >= named.known + is_below_data) named = std::move(other);
+      const bool yields = is_below_data || (named.fits && other.is_remark && !named.is_remark);
+      if (other.known > 0 && other.known >= named.known + yields) named = std::move(other);
     }
     // One known word in a title, above rows of another width, makes no header.
     const bool is_title = named.known == 1 && unnamed.numbers > count_filled(named.header) && !named.fits;
@@ -195,11 +183,13 @@ class Top {
       return result;
     }
     const Row& data = rows_[first];
-    result.fits = fit(header, data, is_comment(line));
-    const bool is_prose = is_comment(line) || (separator_ == ' ' && is_unlike_rows(header, first));
+    // Where the header shows the cells, "1 200" is one number, as it is between semicolons.
+    result.numbers = count_numbers(data, width_of(header) == width_of(data) ? ';' : separator_);
+    result.is_remark = is_comment(line);
+    result.fits = fit(header, data, result.is_remark);
+    const bool is_prose = result.is_remark || (separator_ == ' ' && is_unlike_rows(header, first));
     result.known = !result.fits && is_prose ? 0 : known_in(header.cells);
-    if (is_comment(line) && result.known == 1 && header.cells.size() > 2) result.known = 0;
-    result.numbers = count_numbers(data, separator_);
+    if (result.is_remark && result.known == 1 && header.cells.size() > 2) result.known = 0;
     result.first_line = data.line;
     for (const std::size_t other : between)
       if (!(other == at + 1 && take_units(header, rows_[other])) && !is_comment(rows_[other]))
@@ -225,6 +215,14 @@ class Top {
     return true;
   }
 
+  /// Between blanks, the words at the end of a row may be one name.
+  [[nodiscard]] bool are_alike(std::size_t one, std::size_t other) const {
+    const auto cells = [this](const Row& row) {
+      return separator_ == ' ' ? std::min(row.cells.size(), end_of_numbers(row) + 1) : row.cells.size();
+    };
+    return rows_[one].cells.size() == rows_[other].cells.size() || cells(rows_[one]) == cells(rows_[other]);
+  }
+
   /// Consecutive rows of data with as many cells. Comments may lie between them.
   struct Run {
     std::size_t first = 0;
@@ -240,7 +238,7 @@ class Top {
         after_text = after_text || !is_comment(rows_[at]);
         continue;
       }
-      if (found.empty() || after_text || rows_[found.back().first].cells.size() != rows_[at].cells.size())
+      if (found.empty() || after_text || !are_alike(found.back().first, at))
         found.push_back({at, 0, after_text});
       ++found.back().rows;
       after_text = false;
@@ -264,8 +262,7 @@ class Top {
     for (auto run = block; run != all.begin();) {
       past_text = past_text || run->follows_text;
       --run;
-      if (rows_[run->first].cells.size() == rows_[first].cells.size() && (!past_text || run->rows > 2))
-        first = run->first;
+      if (are_alike(run->first, first) && (!past_text || run->rows > 2)) first = run->first;
     }
     const Row& data = rows_[first];
     Candidate result{{separator_, {}, data.line}};
@@ -302,40 +299,6 @@ Layout find_layout(std::string_view text, const std::vector<std::string>& known_
     if (other.rank() > best.rank()) best = std::move(other);
   }
   return {best.separator, std::move(best.header), best.first_line, best.skipped_line};
-}
-
-bool ends_before(const std::vector<Row>& rows, std::size_t at, const Layout& layout) {
-  const std::string label = column_key(rows[at].cells[0]);
-  const bool is_total = (label == "total" || label == "sum") && rows[at].cells.size() == rows[0].cells.size();
-  if (at == 0 || is_total) return false;  // The table's reader knows what to say of a row of totals.
-  const std::size_t width = width_of(rows[at - 1]);
-  const auto is_unlike = [&](const Row& row) {
-    return is_text(row) || (row.cells.size() != rows[0].cells.size() && !is_data(row, layout.separator));
-  };
-  const bool has_count = is_count(rows[at]) && width > 1 && at + 1 < rows.size() && is_unlike(rows[at + 1]);
-  const bool is_apart = has_count || rows[at].line > rows[at - 1].line + 1;
-  std::size_t next = at + has_count;
-  while (next < rows.size() && is_unlike(rows[next])) ++next;
-  if (next == at && !is_apart) return false;
-  // With no data below, only a row of words in every column could be a bad row of the table.
-  if (next == rows.size())
-    return is_apart || count_filled(rows[at]) != count_filled(rows[at - 1]) || width == 1;
-  const auto is_like = [&](const Row& row) {
-    return width_of(row) == width && is_data(row, layout.separator);
-  };
-  if (next == at)
-    return rows.size() - at > 1 && std::none_of(rows.begin() + static_cast<Index>(at), rows.end(), is_like) &&
-           rows[at].cells.size() != rows[0].cells.size();
-  // A second block has another width, or names of its own.
-  const Row& names = rows[next - 1];
-  const auto same_name = [](const std::string& a, const std::string& b) {
-    return column_key(a) == column_key(b);
-  };
-  const bool repeats_header = std::equal(names.cells.begin(), names.cells.end(), layout.header.cells.begin(),
-                                         layout.header.cells.end(), same_name);
-  const bool is_header = width_of(names) > 1 && (has_count || width_of(names) == width_of(rows[next]));
-  return (is_apart && is_header && !repeats_header) ||
-         std::none_of(rows.begin() + static_cast<Index>(next), rows.end(), is_like);
 }
 
 }  // namespace grainspec::table

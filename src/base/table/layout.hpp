@@ -15,9 +15,4 @@ struct Layout {
 /// Finds the table by its block of like rows, and by a header with `known_names` that fits them.
 [[nodiscard]] Layout find_layout(std::string_view text, const std::vector<std::string>& known_names);
 
-/// Whether a table ends before rows[at], because an end mark, a footer or a second block starts there.
-/// A row that does not fit, but that more rows of the table follow, is no end.
-/// @param rows All from the table's first, with no comments.
-[[nodiscard]] bool ends_before(const std::vector<Row>& rows, std::size_t at, const Layout& layout);
-
 }  // namespace grainspec::table

@@ -2,7 +2,8 @@
 
 #include <utility>
 
-#include "base/table/layout.hpp"
+#include "base/table/ending.hpp"
+#include "base/table/recut.hpp"
 #include "grainspec/base/error.hpp"
 #include "grainspec/base/memory.hpp"
 #include "grainspec/base/numbers.hpp"
@@ -13,17 +14,8 @@ namespace {
 
 using namespace table;
 
-/// In a table of tabs, a row may have blanks between its numbers, or several tabs to line them up.
-void recut_at_blanks(Row& row, std::size_t width) {
-  std::vector<std::string> cells;
-  for (const std::string& cell : row.cells) {
-    const Row words = RowScanner(cell, ' ').next().value_or(Row{});
-    if (count_numbers(words, ' ') == std::ssize(words.cells))
-      cells.insert(cells.end(), words.cells.begin(), words.cells.end());
-    else
-      cells.push_back(cell);
-  }
-  if (cells.size() == width) row.cells = std::move(cells);
+std::string line_text(const Row& row) {
+  return "line " + std::to_string(row.line) + ", " + in_quotes(trim(join(row.cells, " ")));
 }
 
 /// Spreadsheets write the unused columns to the left and right of a table.
@@ -61,29 +53,43 @@ void Table::read(std::string_view text, const std::vector<std::string>& known_na
   if (layout.first_line == 0) throw InputError(path_.string() + " holds no table of numbers");
   separator_ = layout.separator;
   header_ = layout.header;
-  std::size_t width = header_.cells.size();
+  if (layout.skipped_line > 0)
+    remarks_.push_back("line " + std::to_string(layout.skipped_line) +
+                       " is not taken for a row: the table starts at line " +
+                       std::to_string(layout.first_line));
+  std::vector<Row> headings;  // Comments below a blank line.
+  Index last_line = 0;
   RowScanner scanner(text, separator_);
   while (auto row = scanner.next()) {
-    if (row->line < layout.first_line || is_comment(*row)) continue;
-    if (width == 0) width = row->cells.size();
+    const bool is_apart = row->line > std::exchange(last_line, row->line) + 1;
+    if (row->line < layout.first_line) continue;
+    if (is_comment(*row)) {
+      if (is_apart && !rows_.empty()) headings.push_back(std::move(*row));
+      continue;
+    }
     if (rows_.empty()) {
       const auto lines = static_cast<double>(std::count(text.begin(), text.end(), '\n'));
-      require_memory(lines * static_cast<double>(width * sizeof(std::string)), "the table " + path_.string());
+      require_memory(lines * static_cast<double>(row->cells.size() * sizeof(std::string)),
+                     "the table " + path_.string());
     }
-    if (separator_ == '\t' && row->cells.size() != width) recut_at_blanks(*row, width);
     rows_.push_back(std::move(*row));
   }
   if (rows_.empty()) refuse(header_, "no rows follow the header");
-  if (layout.skipped_line > 0)
-    remarks_.push_back("line " + std::to_string(layout.skipped_line) +
-                       " is not taken for a row: the table starts " + "at line " +
-                       std::to_string(layout.first_line));
+  const std::size_t width = recut(rows_, layout);
+  const auto end_before = [this](const Row& row) {
+    const Index line = row.line;
+    remarks_.push_back("the table ends before " + line_text(row) + "; the rest is not read");
+    std::erase_if(rows_, [line](const Row& other) { return other.line >= line; });
+  };
   for (std::size_t at = 0; at < rows_.size(); ++at)
-    if (ends_before(rows_, at, layout)) {
-      remarks_.push_back("the table ends before line " + std::to_string(rows_[at].line) + ", " +
-                         in_quotes(trim(join(rows_[at].cells, " "))) + "; the rest is not read");
-      rows_.resize(at);
-    }
+    if (ends_before(rows_, at, layout)) end_before(rows_[at]);
+  for (const Row& heading : headings) {
+    if (heading.line > rows_.back().line) break;
+    if (names_other_columns(heading, layout, known_names))
+      end_before(heading);
+    else if (&heading == headings.data())
+      remarks_.push_back("the rows below " + line_text(heading) + ", are read as more of the same table");
+  }
   fit_rows(width);
   drop_empty_columns(header_, rows_);
   find_decimal_marks();

@@ -74,7 +74,7 @@ class Header {
 
   void note_phase_column(std::string_view list) {
     const auto names = split(list, ',');
-    for (std::size_t k = confidence_column + 1; k < names.size(); ++k)
+    for (std::size_t k = confidence_column + 1; k < names.size() && !phase_column; ++k)
       if (lower_case(trim(names[k])).starts_with("phase")) phase_column = k;
   }
 
@@ -88,21 +88,22 @@ bool is_comment(const Scan& scan) {
   return first == '#' || first == '%';
 }
 
-/// Above the rows there may also be titles with no sign of a comment.
+/// Above the rows there may also be titles with no sign of a comment, and a count.
 bool is_header(const Scan& scan) {
   const std::string_view first = scan.words().front();
   const bool is_row =
       scan.words().size() > 4 && !std::isnan(number_or_nan(scan.words()[3]) + number_or_nan(scan.words()[4]));
-  return is_comment(scan) || (!is_row && std::isnan(number_or_nan(first)));
+  return is_comment(scan) || (!is_row && std::isnan(number_or_nan(first))) || scan.words().size() == 1;
 }
 
 /// The column that holds the header's phases: the usual one, unless it mostly holds something else, or
-/// another holds more of them. Reads as many rows as it takes to tell.
+/// another holds more of them, or as many as plain whole numbers. Reads as many rows as it takes to tell.
 std::size_t find_phase_column(Request& request, const Header& header, const PointSorter& sorter,
                               std::size_t columns) {
   constexpr Index fewest_rows = 200, enough_rows = 20000;
   struct Column {
     Index misfits = 0;
+    bool has_decimals = false;
     std::set<Index> phases;
   };
   // The places of the image quality and the confidence come last, and only for plain whole numbers.
@@ -122,8 +123,9 @@ std::size_t find_phase_column(Request& request, const Header& header, const Poin
     ++rows;
     for (std::size_t k = first_place; k < columns; ++k) {
       const auto number = header.phase_number(scan.words()[k]);
-      if (!number || !sorter.knows(*number) ||
-          (k < usual_phase_column && scan.words()[k].find_first_of(".,") != std::string_view::npos))
+      const bool has_decimals = scan.words()[k].find_first_of(".,") != std::string_view::npos;
+      seen[k].has_decimals = seen[k].has_decimals || has_decimals;
+      if (!number || !sorter.knows(*number) || (k < usual_phase_column && has_decimals))
         ++seen[k].misfits;
       else if (*number >= 0 && !sorter.may_be_unindexed(*number))
         seen[k].phases.insert(header.phases.size() > 1 ? *number : 0);
@@ -132,9 +134,10 @@ std::size_t find_phase_column(Request& request, const Header& header, const Poin
     best = usual_phase_column;
     for (const std::size_t k : rivals) {
       if (k < usual_phase_column && header.phases.size() > 1 && seen[k].phases.size() < 2) continue;
+      const bool wins_a_tie = k > usual_phase_column && usual.has_decimals && !seen[k].has_decimals;
       const std::size_t to_beat = best != usual_phase_column ? seen[best].phases.size()
-                                  : usual_fits               ? std::max<std::size_t>(usual.phases.size(), 1)
-                                                             : 0;
+                                  : usual_fits ? std::max<std::size_t>(usual.phases.size(), 1) - wins_a_tie
+                                               : 0;
       if (seen[k].misfits == 0 && seen[k].phases.size() > to_beat) best = k;
     }
     const bool has_all = seen[best].phases.size() == header.phases.size();
@@ -151,11 +154,12 @@ std::size_t find_phase_column(Request& request, const Header& header, const Poin
 std::uint32_t read_point(const Scan& scan, const Header& header, std::size_t phase_column,
                          PointSorter& sorter) {
   const auto& words = scan.words();
-  const Vector3 angles{scan.angle(0, "phi1"), scan.angle(1, "Phi"), scan.angle(2, "phi2")};
+  const Vector3 angles{scan.number_or_missing(0, "phi1"), scan.number_or_missing(1, "Phi"),
+                       scan.number_or_missing(2, "phi2")};
   const auto phase = phase_column < words.size() ? header.phase_number(words[phase_column]) : 1;
   if ((phase && sorter.rejects(*phase)) || are_nan(angles) || marks_non_indexed(angles)) return non_indexed;
   const double confidence = words.size() > confidence_column && phase_column != confidence_column
-                                ? scan.number(confidence_column, "the confidence index")
+                                ? scan.number_or_missing(confidence_column, "the confidence index")
                                 : 1;
   if (confidence < 0) return non_indexed;
   if (!phase || !sorter.knows(*phase))
@@ -164,7 +168,7 @@ std::uint32_t read_point(const Scan& scan, const Header& header, std::size_t pha
     if (sorter.may_be_unindexed(*phase)) return non_indexed;
     scan.refuse_degrees({scan.number(0, "phi1"), scan.number(1, "Phi"), scan.number(2, "phi2")});
   }
-  return sorter.add_angles(angles, *phase, confidence == 0 ? Placeholders::no_confidence : 0U);
+  return sorter.add_angles(angles, *phase, confidence > 0 ? 0U : Placeholders::no_confidence);
 }
 
 Raster read(Request& request) {

@@ -119,10 +119,12 @@ double optional_number(const Scan& scan, std::optional<std::size_t> column, doub
 
 /// The row's entry, or non_indexed.
 std::uint32_t read_point(const Scan& scan, const Columns& columns, PointSorter& sorter, RadiansWatch& watch) {
-  const Index phase = whole_number(scan.words()[columns.phase]).value_or(-2);
+  const std::optional<Index> number = whole_number(scan.words()[columns.phase]);
+  if (!number && is_nan_word(scan.words()[columns.phase])) return non_indexed;
+  const Index phase = number.value_or(-2);
   const auto [first, second, third] = columns.euler;
-  const Vector3 angles{scan.angle(first, "Euler1"), scan.angle(second, "Euler2"),
-                       scan.angle(third, "Euler3")};
+  const Vector3 angles{scan.number_or_missing(first, "Euler1"), scan.number_or_missing(second, "Euler2"),
+                       scan.number_or_missing(third, "Euler3")};
   if (sorter.rejects(phase) || are_nan(angles)) return non_indexed;
   if (!sorter.knows(phase)) scan.refuse_value(columns.phase, "the phase", "one that the header defines");
   const double confidence = optional_number(scan, columns.confidence, 1);
@@ -152,6 +154,7 @@ Raster read(Request& request) {
     columns.check_none_is_empty(scan);
     scan.start_rows(header.grid, columns.needed);
     do {
+      if (scan.words()[0].starts_with('#')) continue;
       if (!scan.is_row()) break;
       const std::uint32_t entry = read_point(scan, columns, grid.sorter(), watch);
       scan.add(grid,

@@ -35,6 +35,8 @@ class Dream3dReader {
          matching(container_, true, H5T_FLOAT, 1, {"confidenceindex", "confidence", "ci"}))
       if (confidence_.empty() && (array->key == "ci" || array->key.find("confidence") != array->key.npos))
         confidence_ = load<double>(*array);
+    if (const Array* bands = counts("bands")) bands_ = load<std::int32_t>(*bands);
+    if (const Array* errors = counts("error")) errors_ = load<std::int32_t>(*errors);
 
     raster_.axis_index.resize(raster_.lattice.sites());
     for (Index site = 0; site < raster_.lattice.sites(); ++site)
@@ -86,6 +88,12 @@ class Dream3dReader {
     return first_of(matching(container_, of_cells, H5T_INTEGER, 1, keys));
   }
 
+  /// The cells' integers of just this name.
+  [[nodiscard]] const Array* counts(std::string_view key) const {
+    const auto found = matching(container_, true, H5T_INTEGER, 1, {key});
+    return !found.empty() && found[0]->key == key ? found[0] : nullptr;
+  }
+
   template <class T>
   std::vector<T> load(const Array& array) const {
     const auto [nx, ny, nz] = container_.lattice.size;
@@ -106,6 +114,7 @@ class Dream3dReader {
       request_.refuse(name_of(*orientations_) + " is of grains, but no array of cells is named FeatureIds");
     if (!ids) return;
     raster_.grain = load<std::int32_t>(*ids);
+    std::replace(raster_.grain.begin(), raster_.grain.end(), -1, 0);  // Both stand for no grain.
     const auto of_grains = orientation_arrays(container_, false);
     for (Index site = 0; site < raster_.lattice.sites(); ++site)
       if (const std::int32_t id = raster_.grain[site];
@@ -129,13 +138,16 @@ class Dream3dReader {
     const auto structures = table ? load<std::int32_t>(*table) : std::vector<std::int32_t>();
     Index count = std::ssize(structures) - 1;
     if (!table) count = phase_array_ ? *std::max_element(phase_numbers_.begin(), phase_numbers_.end()) : 1;
-    if (table && !phase_array_ && count != 1)
+    if (table && !phase_array_ && count != 1 && (orientations_ || request_.needs.keep_phases))
       request_.refuse(name_of(*table) + " lists " + std::to_string(count) +
                       " phases, but no array is named Phases");
     const std::vector<std::string> names = phase_names(count + 1);
-    // Phase 0 is a placeholder, unless it has a structure and some of its sites have an orientation.
-    const bool has_zero = !structures.empty() && symmetry_of(structures[0]) != Symmetry::unstated &&
-                          phase_array_ && phase_array_->of_cells && orients_phase_zero();
+    // Phase 0 is a placeholder, unless some of its sites have an orientation, and it has a structure or,
+    // where the file lists none, -1 marks failure.
+    const bool may_be_real = structures.empty()
+                                 ? std::count(phase_numbers_.begin(), phase_numbers_.end(), -1) > 0
+                                 : symmetry_of(structures[0]) != Symmetry::unstated;
+    const bool has_zero = may_be_real && phase_array_ && orients_phase_zero();
     std::vector<FilePhase> phases;
     for (Index number = has_zero ? 0 : 1; number <= std::min(count, most_phases - 2); ++number) {
       phases.push_back({number, names.empty() ? "" : names[number]});
@@ -145,10 +157,13 @@ class Dream3dReader {
     return phases;
   }
 
+  [[nodiscard]] Index phase_at(Index site) const {
+    return !phase_array_ ? 1 : phase_numbers_[phase_array_->of_cells ? site : raster_.grain[site]];
+  }
+
   [[nodiscard]] bool orients_phase_zero() const {
     for (Index site = 0; orientations_ && site < raster_.lattice.sites(); ++site)
-      if (phase_numbers_[site] == 0 && !is_zero(orientations_->of_cells ? site : raster_.grain[site]))
-        return true;
+      if (phase_at(site) == 0 && !is_zero(orientations_->of_cells ? site : raster_.grain[site])) return true;
     return false;
   }
 
@@ -182,14 +197,16 @@ class Dream3dReader {
     const bool of_cells = orientations_ && orientations_->of_cells;
     const Index grain = raster_.grain.empty() ? 1 : raster_.grain[site];
     const Index row = of_cells ? site : grain;
-    const Index phase = !phase_array_ ? 1 : phase_numbers_[phase_array_->of_cells ? site : grain];
+    const Index phase = phase_at(site);
     const double confidence = confidence_.empty() ? 1 : confidence_[site];
     if (sorter.rejects(phase) || confidence < 0 || (!is_good_.empty() && is_good_[site] == 0))
       return non_indexed;
     if (!of_cells && grain == 0) return non_indexed;
     if (!sorter.knows(phase)) refuse_number(*phase_array_, site, "phase", phase);
-    const unsigned marks =
-        (grain == 0 ? Placeholders::grain_zero : 0U) | (confidence == 0 ? Placeholders::no_confidence : 0U);
+    const unsigned marks = (grain == 0 ? Placeholders::grain_zero : 0U) |
+                           (confidence == 0 ? Placeholders::no_confidence : 0U) |
+                           (!bands_.empty() && bands_[site] == 0 ? Placeholders::no_bands : 0U) |
+                           (!errors_.empty() && errors_[site] > 0 ? Placeholders::error_code : 0U);
     Recent& recent = recent_[static_cast<std::size_t>(grain) % recent_.size()];
     const auto values = values_of(row);
     // Each cell with zero angles counts by itself among the placeholders.
@@ -247,7 +264,7 @@ class Dream3dReader {
   const Array* orientations_ = nullptr;
   const Array* phase_array_ = nullptr;
   std::vector<double> values_, confidence_;
-  std::vector<std::int32_t> phase_numbers_, is_good_;
+  std::vector<std::int32_t> phase_numbers_, is_good_, bands_, errors_;
   std::vector<Recent> recent_ = std::vector<Recent>(std::size_t{1} << 16);
   Raster raster_;
 };

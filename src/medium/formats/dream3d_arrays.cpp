@@ -106,12 +106,12 @@ bool is_something_else(const Array& array) {
                        [&](auto word) { return array.key.find(word) != word.npos; });
   };
   // AxisEulerAngles are those of a grain's shape.
-  return has_any("axis axes color colour rgb ipf misorient") ||
+  return has_any("axis axes color colour rgb ipf misorient kocks roe") || array.key == "rf" ||
          (!has_any("euler bunge") &&
           has_any(
-              "rodrig homochor cubochor stereogr quat vector normal direction pole centroid center centre "
+              "rod homochor cubochor stereogr quat vec expmap normal direction pole centroid center centre "
               "coord position xyz displace gradient velocity force flux field current stress strain length "
-              "omega kocks"));
+              "omega eigen moment tensor magnet polari hkl uvw miller lattice size shape slip schmid"));
 }
 
 Container find_container(Request& request, hid_t file) {

@@ -21,8 +21,9 @@ Raster read(Request& request) {
   const bool is_cleaned = scan.has("Data Processing/Data/Euler");
   const std::string part = is_cleaned ? "Data Processing" : "EBSD";
   const std::vector<double> angles = scan.column(part + "/Data/Euler", 3);
+  const std::string cleaned_phases = "Data Processing/Data/Phase";
   const std::vector<double> numbers =
-      scan.column((scan.has(part + "/Data/Phase") ? part : "EBSD") + "/Data/Phase");
+      scan.column(scan.has(cleaned_phases) ? cleaned_phases : "EBSD/Data/Phase");
   std::vector<FilePhase> phases = phases_in(scan, part);
   if (phases.empty()) phases = phases_in(scan, "EBSD");
   if (phases.empty()) phases.emplace_back();

@@ -108,6 +108,10 @@ std::map<Index, std::string> Hdf5Scan::numbered(const std::string& group) const 
 
 std::vector<double> Hdf5Scan::column(const std::string& name, std::size_t width) {
   std::vector<double> values = load_values<double>(request_, file_, path_of(name));
+  if (const h5::Shape shape = h5::shape_of(h5::open(file_, path_of(name)));
+      width > 1 && shape.size() > 1 && shape.back() != width)
+    request_.refuse(printable_path(path_of(name)) + " needs a row of " + std::to_string(width) +
+                    " values for each point");
   if (points_ == 0) points_ = values.size() / width;
   if (values.empty() || values.size() != points_ * width)
     request_.refuse(printable_path(path_of(name)) + " has " + std::to_string(values.size()) +

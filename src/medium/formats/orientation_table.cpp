@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "base/table/cells.hpp"
 #include "grainspec/base/text.hpp"
 #include "medium/formats/point_sorter.hpp"
 #include "medium/formats/steps.hpp"
@@ -81,6 +82,10 @@ class TableReader {
   [[nodiscard]] static double mark(const Row& row, std::optional<std::size_t> column) {
     return column ? number_or_nan(row.cells[*column]) : 1;
   }
+  [[nodiscard]] bool is_masked(const Row& row) const {
+    return columns_.mask &&
+           (mark(row, columns_.mask) == 0 || lower_case(row.cells[*columns_.mask]) == "false");
+  }
   [[nodiscard]] std::string phase_of(const Row& row) const {
     return columns_.phases.empty() ? "1" : phase_key(row.cells[columns_.phases[0]]);
   }
@@ -89,12 +94,12 @@ class TableReader {
   void find_indexed_rows() {
     for (const Row& row : table_.rows()) {
       const std::string first = column_key(row.cells.front());
-      if (first == "total" || first == "sum" || first == "mean" || first == "average")
-        table_.refuse(row,
-                      in_quotes(row.cells.front()) + " sums up other rows and is not a grain; remove it");
+      if (const auto label =
+              first == "mean" || first == "average" ? row.cells.front() : table::total_label(row))
+        table_.refuse(row, in_quotes(*label) + " sums up other rows and is not a grain; remove it");
       const std::string phase = phase_of(row);
       has_minus_one_ = has_minus_one_ || phase == "-1";
-      if (phase != "-1" && !phase.empty() && !(mark(row, columns_.confidence) < 0) &&
+      if (phase != "-1" && !phase.empty() && !(mark(row, columns_.confidence) < 0) && !is_masked(row) &&
           !are_all_nan(row, columns_.orientation))
         rows_.push_back(&row);
     }
@@ -109,7 +114,7 @@ class TableReader {
 
   [[nodiscard]] bool has_four_pi(const Row& row) const {
     for (std::size_t k = 0; form_.kind == Form::bunge && k < 3; ++k)
-      if (columns_.units[k] == 1 && marks_non_indexed(table_.real(row, columns_.orientation[k]))) return true;
+      if (marks_non_indexed(columns_.units[k] * table_.real(row, columns_.orientation[k]))) return true;
     return false;
   }
 
@@ -126,7 +131,8 @@ class TableReader {
                        (phase_of(row) == "0" && !has_minus_one_ ? Placeholders::phase_zero : 0U) |
                            (mark(row, columns_.grain) == 0 ? Placeholders::grain_zero : 0U) |
                            (mark(row, columns_.confidence) == 0 ? Placeholders::no_confidence : 0U) |
-                           (mark(row, columns_.bands) == 0 ? Placeholders::no_bands : 0U));
+                           (mark(row, columns_.bands) == 0 ? Placeholders::no_bands : 0U) |
+                           (columns_.error && mark(row, columns_.error) > 0 ? Placeholders::error_code : 0U));
     }
     const Placeholders::Verdict verdict = placeholders.verdict();
     for (const std::size_t k : verdict.points) rows_[k] = nullptr;
@@ -283,6 +289,8 @@ OrientationTable read_orientation_table(const Path& path, const OrientationTable
   const auto remark = [&](const std::string& words) { notify(path.string() + ": " + words); };
   if (texture && texture->steps > 1)
     remark("it holds the textures of " + std::to_string(texture->steps) + " steps; the last is used");
+  if (texture && !options.columns.empty() && !texture->columns.starts_with("phi1"))
+    remark("`orientation-columns` overrides the texture's own convention, " + texture->columns);
   if (texture && texture->has_more_rows)
     remark("the rows beyond the count that the texture announces are not read");
   std::for_each(rows.remarks().begin(), rows.remarks().end(), remark);

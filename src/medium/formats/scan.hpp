@@ -35,7 +35,7 @@ class Scan {
   [[noreturn]] void refuse_degrees(const Vector3& angles) const;
 
   /// NaN for "nan", which some programs write where they found no orientation.
-  [[nodiscard]] double angle(std::size_t column, const char* name) const {
+  [[nodiscard]] double number_or_missing(std::size_t column, const char* name) const {
     const double value = number_or_nan(words_[column]);
     if (std::isnan(value) && !is_nan_word(words_[column])) refuse_value(column, name, "a finite number");
     return value;

@@ -13,7 +13,7 @@ namespace {
 const std::vector<Form>& forms() {
   constexpr const char* bunge = "Bunge angles";
   constexpr const char* inverse = "DREAM.3D's quaternions";
-  constexpr const char* azimuth = "azimuth azi azimuthangle azimuthalangle";
+  constexpr const char* azimuth = "azimuth azi azimuthangle azimuthalangle longitude";
   static const std::vector<Form> all{
       {Form::quaternion, "quaternions w,x,y,z", {"qw q0 quatw", "qx q1 quatx", "qy q2 quaty", "qz q3 quatz"}},
       {Form::bunge, bunge, {"eulerangles0 euler0", "eulerangles1 euler1", "eulerangles2 euler2"}},
@@ -37,17 +37,24 @@ const std::vector<Form>& forms() {
 
 // Of several columns, the one whose name comes first serves.
 constexpr const char* weight_names =
-    "weight weights wt volume volumes vol sizevolumes grainvolume volumefractions volumefraction volfraction "
-    "volfrac area areas "
-    "grainarea "
-    "areafraction fraction numelements numcells numvoxels numpixels numpixel npixels voxels pixels "
-    "pixelcount numberofpoints";
+    "weight weights wt wgt volume volumes volumes0 vol sizevolumes grainvolume volumefractions "
+    "volumefraction "
+    "volfraction volfrac area areas areapx grainarea areafraction areafrac fraction numelements numelements0 "
+    "numcells numvoxels numpixels numpixel npixels voxels pixels pixelcount numberofpoints grainsize";
 constexpr const char* phase_names =
-    "phase phases phaseid phaseids phaseindex phasenumber phaseno phasename mineral";
-constexpr const char* confidence_names = "ci confidence confidenceindex avgci averageci";
-constexpr const char* grain_names = "grain grainid grainids grainnumber grainindex featureid featureids";
+    "phase phases phases0 phaseid phaseids phaseindex phaseidx phasenumber phasenum phaseno phasenr "
+    "phasename "
+    "mineral";
+constexpr const char* confidence_names =
+    "ci confidence confidenceindex confindex avgci averageci meanci avgconfidenceindex "
+    "averageconfidenceindex";
+constexpr const char* grain_names =
+    "grain grainid grainids grainnumber grainno grainindex featureid featureids";
 constexpr const char* bands_names = "bands";
-constexpr std::array other_names{weight_names, phase_names, confidence_names, grain_names, bands_names};
+constexpr const char* error_names = "error";
+constexpr const char* mask_names = "mask goodvoxels isindexed indexed";
+constexpr std::array other_names{weight_names, phase_names, confidence_names, grain_names,
+                                 bands_names,  error_names, mask_names};
 
 constexpr std::array<std::pair<std::string_view, double>, 8> units{{{"degrees", degree},
                                                                     {"degree", degree},
@@ -66,6 +73,7 @@ struct Column {
 /// "phi1_deg" and "Phi1 (deg)" are phi1, in degrees.
 Column column_from(std::string_view name) {
   Column column{column_key(name)};
+  std::erase_if(column.key, [](char sign) { return sign == '.' || sign == '#' || sign == '%'; });
   const std::string lower = lower_case(name);
   const std::string_view brackets =
       std::string_view(lower).substr(std::min(lower.find_first_of("(["), lower.size()));
@@ -77,6 +85,7 @@ Column column_from(std::string_view name) {
   for (const std::string_view word :
        {"um2", "µm2", "μm2", "µm²", "um^2", "mm2", "um3", "µm3", "µm³", "um^3", "mm3"})
     if (column.key.ends_with(word)) column.key.erase(column.key.size() - word.size());
+  if (column.key == "grainsize" && !brackets.empty()) column.key = "diameter";  // MTEX's counts pixels.
   return column;
 }
 
@@ -236,21 +245,24 @@ TableColumns::TableColumns(const Table& table, const std::string& named, bool wa
         }))
       units.back() = in_header;
   }
+  const std::string_view first = form->columns[0];
   weight = names.first_among(weight_names);
+  if (!weight && form->has_angles()) weight = names.first_among("w");
   confidence = names.first_among(confidence_names);
   grain = names.first_among(grain_names);
   bands = names.first_among(bands_names);
+  error = names.first_among(error_names);
+  mask = names.first_among(mask_names);
   phases = names.all_among(phase_names);
   const std::vector<std::string>& header = table.header();
   for (std::size_t k = 0; wants_phase && phases.empty() && k < header.size(); ++k)
-    if (is_among(column_key(header[k]), phase_names)) phases.push_back(k);
-  const std::string_view first = form->columns[0];
+    if (is_among(column_from(header[k]).key, phase_names)) phases.push_back(k);
   must_be_unit =
       names.are_the_headers() && (first == "w" || (first == "x" && table.columns() > (weight ? 4 : 3)));
 
   std::set<std::size_t> used(orientation.begin(), orientation.end());
   used.insert(phases.begin(), phases.end());
-  for (const auto& column : {weight, confidence, grain, bands})
+  for (const auto& column : {weight, confidence, grain, bands, error, mask})
     if (column) used.insert(*column);
   // A column that the option skips by a dash needs no remark, unless its own name says that it matters.
   const auto matters = [&](std::size_t k) {
@@ -267,8 +279,10 @@ TableColumns::TableColumns(const Table& table, const std::string& named, bool wa
 }
 
 bool are_all_nan(const Table::Row& row, const std::vector<std::size_t>& columns) {
-  return std::all_of(columns.begin(), columns.end(),
-                     [&row](std::size_t k) { return is_nan_word(row.cells[k]); });
+  return std::all_of(columns.begin(), columns.end(), [&row](std::size_t k) {
+    const std::string& cell = row.cells[k];
+    return cell.empty() || is_nan_word(cell) || cell == "NA" || cell == "#N/A";
+  });
 }
 
 }  // namespace grainspec::formats

@@ -29,12 +29,12 @@ struct TableColumns {
   std::vector<std::size_t> orientation;  ///< The table's column for each of the form's.
   std::vector<double> units;             ///< Of those, in radians; 0 where the name does not say.
   std::vector<std::size_t> phases;       ///< A table may give both numbers and names.
-  std::optional<std::size_t> weight, confidence, grain, bands;
+  std::optional<std::size_t> weight, confidence, grain, bands, error, mask;
   bool must_be_unit = false;  ///< The names alone do not show that the columns are an orientation.
   std::vector<std::string> remarks;
 };
 
-/// Every one of these cells is NaN, as for a point that was not indexed.
+/// Every one of these cells is NaN or empty, as for a point that was not indexed.
 [[nodiscard]] bool are_all_nan(const Table::Row& row, const std::vector<std::size_t>& columns);
 
 /// On the squared length of a unit vector or quaternion that was rounded to three decimals.

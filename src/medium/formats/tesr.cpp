@@ -269,6 +269,8 @@ class TesrReader {
         zeros.see(site, raster_.orientations[axis] == no_turn, 0);
       if (cell > 0 && !ids_.empty() && !raster_.grain.empty()) raster_.grain[site] = ids_[cell - 1];
     }
+    for (std::size_t cell = 0; !per_voxel && raster_.has_orientations && cell < raster_.axes.size(); ++cell)
+      zeros.see(cell, raster_.orientations[cell] == no_turn, 0);
     if (const auto warning = zeros.verdict().warning) request_.warn(*warning);
     raster_.grains_cover_holes = !raster_.grain.empty();
     raster_.facts.format = "Neper .tesr " + version_;

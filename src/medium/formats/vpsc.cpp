@@ -1,5 +1,6 @@
 #include "medium/formats/vpsc.hpp"
 
+#include "base/table/cells.hpp"
 #include "grainspec/base/text.hpp"
 #include "medium/formats/words.hpp"
 
@@ -39,6 +40,7 @@ std::optional<Heading> heading_of(std::string_view line) {
 /// The angles and the weight at the start of a line; fewer than three if it is no row.
 std::vector<std::string> numbers_of(std::string_view line) {
   std::vector<std::string> words = words_of(line);
+  for (std::string& word : words) word = table::with_points(word);
   std::size_t count = 0;
   while (count < std::min<std::size_t>(words.size(), 4) && !std::isnan(number_or_nan(words[count]))) ++count;
   words.resize(count);

@@ -49,12 +49,21 @@ TEST_F(Exports, LinesAroundTheDataDoNotCount) {
            "phi1\tPhi\tphi2\n0\t30\t0\n90  90\t0\n",
            "phi1\tPhi\tphi2\n0\t\t30\t\t0\n90\t90\t0\n",
            "phi1 Phi phi2\n0\t30\t0\n90\t90\t0\n",
+           "phi1\tPhi\tphi2\n0 30\t0\t\n90 90\t0\t\n",
+           "phi1 Phi phi2\n# x y z\n0 30 0\n90 90 0\n",
+           "phi1 Phi phi2\n0 30 0\n90 90 0\n\n# x y z\n1 2 55\n",
+           "phi1 Phi phi2\n0 30 0 # the first\n90 90 0\n-1\n",
+           "phi1 Phi phi2\n0 30 0\n90 90 0\n-999 -999 -999\n",
+           "phi1 Phi phi2\n0 3.0D+01 0\n90 90 0\nEND OF DATA\n",
+           "Grain No phi1 Phi phi2 Band Contrast\n1 0 30 0 9\n2 90 90 0 9\n",
+           "id,phi1,Phi,phi2\n1,0,30,0\n2,90,90,0\nid,neighbours,list\n1,2,2,7\n2,1,1\n",
        })
     expect_both(text);
   for (const char* text : {
            "# Column 1-3: phi1, PHI, phi2 in degrees\n# Column 4: phase\n0 30 0 1\n90 90 0 1\n",
            "phi1 Phi phi2\n0 30 0 7\n90 90 0 7\n",
            "A title\n4.5 7.4\n2\n0 30 0\n90 90 0\n$End\n",
+           "0 30 0 Austenite\n90 90 0 Iron (Alpha)\n",
            "first Euler angle, second, third\n0\t 30  0\n90\t 90  0\n",
        })
     expect_both(text, "phi1,Phi,phi2");
@@ -67,6 +76,13 @@ TEST_F(Exports, AFaultAmongTheRowsIsNoEnd) {
   }
   EXPECT_THAT(refusal([&] { table("phi1 Phi phi2\n0 30\n9 9 9\n"); }), HasSubstr("line 2"));
   EXPECT_THAT(refusal([&] { table("0 30 0\n9 9\n9 9 9\n9 9 9\n", "phi1,Phi,phi2"); }), HasSubstr("line 2"));
+}
+
+TEST_F(Exports, RowsBelowAHeadingDrawARemarkAndATotalIsRefused) {
+  EXPECT_EQ(table("phi1 Phi phi2\n0 30 0\n\n# more\n90 90 0\n").axes.size(), 2U);
+  EXPECT_THAT(warnings, HasSubstr("below line 4, '# more'"));
+  EXPECT_THAT(refusal([&] { table("phi1,Phi,phi2,name\n0,30,0,a\n90,90,0,b\n90,120,0,Total:\n"); }),
+              HasSubstr("sums up other rows"));
 }
 
 TEST_F(Exports, AVpscTextureNeedsNoOptionAndGivesItsLastStep) {
@@ -83,6 +99,7 @@ TEST_F(Exports, AVpscTextureNeedsNoOptionAndGivesItsLastStep) {
                 testing::Pointwise(testing::DoubleNear(1e-15), expected.orientations[0]));
   }
   EXPECT_THAT(warnings, HasSubstr("2 steps; the last is used"));
+  EXPECT_THAT(table(top + "B 2\n0 30 50 3.0D+00\n90 90 0 1.0D+00\n").weights, ElementsAre(0.75, 0.25));
   EXPECT_THAT(refusal([&] { table(replaced(bunge, "B 2", "B 3")); }),
               HasSubstr("line 4: the texture announces 3"));
 }
@@ -91,6 +108,9 @@ TEST_F(Exports, RowsThatAreNotIndexedAreLeftOut) {
   for (const char* text : {
            "phi1 Phi phi2 CI\n0 30 0 0.5\n5 6 7 -1\n0 0 0 0\n90 90 0 0.7\n",
            "phi1,Phi,phi2,Confidence Index\n0,30,0,0.5\nNaN,NaN,NaN,0.5\n90,90,0,0.7\n",
+           "phi1,Phi,phi2,x\n0,30,0,1\n,,,2\nNA,NA,NA,3\n720,720,720,4\n90,90,0,5\n",
+           "phi1,Phi,phi2,Mask\n0,30,0,1\n5,6,7,0\n0,0,0,False\n90,90,0,True\n",
+           "phi1 Phi phi2 Error\n0 30 0 0\n0 0 0 3\n90 90 0 0\n",
            "grainId phi1 Phi phi2\n0 0 0 0\n1 0 30 0\n2 90 90 0\n",
            "Phases phi1 Phi phi2\n0 0 0 0\n1.0 0 30 0\n1 90 90 0\n-1 5 6 7\n1 nan nan nan\n",
            ("FeatureIds,Quats_0,Quats_1,Quats_2,Quats_3\n"
@@ -103,8 +123,8 @@ TEST_F(Exports, RowsThatAreNotIndexedAreLeftOut) {
 TEST_F(Exports, ColumnsHaveTheirUsualNames) {
   expect_both("r1 r2 r3\n0.267949 0 0\n1 1 1\n");
   expect_both("270 60\n0 0\n", "azimuth,latitude");
-  for (const std::string name :
-       {"Volumes", "Grain Area (um^2)", "area_um2", "NumElements", "Volume fraction"})
+  for (const std::string name : {"Volumes", "Grain Area (um^2)", "area_um2", "NumElements", "Volume fraction",
+                                 "Vol. Frac.", "Area%", "grainSize", "w"})
     EXPECT_THAT(table("phi1,Phi,phi2," + name + "\n0,30,0,3\n90,90,0,1\n").weights, ElementsAre(0.75, 0.25))
         << name;
   EXPECT_THAT(table("a,b,c,Phase,area\n0,30,0,1,3\n90,90,0,2,1\n", "phi1,Phi,phi2").weights,
