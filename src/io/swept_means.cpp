@@ -61,7 +61,6 @@ SweptMeans sweep_of(Index count, int dim, std::span<const Material> materials, d
 /// size.
 double rounding_scale_of(ResultFile& result) {
   const Description& description = result.description();
-  if (description.precision() == Precision::float64) return 0;
   const Composite composite = description.composite();
   const double step = std::abs(composite.material.sigma1 - composite.material.sigma2);
   double shift = 0;

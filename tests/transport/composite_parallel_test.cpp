@@ -1,8 +1,10 @@
 #include <gtest/gtest.h>
 
 #include <cstring>
+#include <numbers>
 
 #include "grainspec/base/mpi.hpp"
+#include "grainspec/base/numbers.hpp"
 #include "grainspec/transport/effective.hpp"
 #include "grainspec/transport/solver.hpp"
 #include "support/cases.hpp"
@@ -76,6 +78,28 @@ TEST(ParallelComposite, TheBoundHoldsAtEveryStep) {
           EXPECT_FALSE(answers.solution.converged);
           EXPECT_LE(answers.error(), answers.solution.error_bound);
         }
+}
+
+/// Values on a circle make the first residuals orthogonal to themselves, where COCG breaks down.
+TEST(ParallelComposite, LayersNearABreakdownGiveTheirHarmonicMean) {
+  for (const int layers : {3, 4, 5})
+    for (const double offset : {0.0, 1e-7, 3e-6, 1e-5, 1e-4, 1e-3, 1e-2}) {
+      Values values;
+      Complex resistivity;
+      for (int k = 0; k < layers; ++k) {
+        const Complex value =
+            2.0 + std::polar(1.0, 2 * std::numbers::pi * k / layers) + (k == 0 ? offset : 0);
+        values.push_back(format_number(value));
+        resistivity += 1.0 / value / static_cast<double>(layers);
+      }
+      const Lattice lattice{2, {layers, 3, 1}};
+      Solver solver(composite_of(values), lattice, {}, MPI_COMM_WORLD);
+      const Solution solution = solver.solve_phases(image_of(
+          lattice, solver.slab(), layers, [](Index x, Index, Index) { return static_cast<int>(x); }));
+      EXPECT_TRUE(solution.converged) << layers << " " << offset;
+      EXPECT_LE(std::abs(solution.sigma(0, 0) - 1.0 / resistivity), solution.error_bound + 1e-11)
+          << layers << " " << offset;
+    }
 }
 
 TEST(ParallelComposite, InterfacesGiveTheDirectSolve) {

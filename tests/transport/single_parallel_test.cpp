@@ -86,6 +86,29 @@ TEST(ParallelSingle, PoresLeaveTheSameDirectionsOpen) {
   EXPECT_LE(largest_entry(found.sigma - truth.sigma), found.error_bound);
 }
 
+TEST(ParallelSingle, RoundingIsNoPathThroughPores) {
+  const Case c{{2, {5, 3, 1}}, {}};
+  const Solution found =
+      solved(composite_of({"0", "1"}), c, {.tolerance = 1e-5, .precision = single}, [&](Slab slab) {
+        return image_of(c.lattice, slab, 2, [](Index x, Index, Index) { return x == 0 || x == 2; });
+      });
+  EXPECT_TRUE(found.converged);
+  EXPECT_EQ(found.sigma(0, 0), 0.0);
+}
+
+TEST(ParallelSingle, StepsBeyondTheWholeMeasureOfASmallInclusionDoNoHarm) {
+  const Case c{{2, {32, 32, 1}}, {Scheme::rotated}};
+  const Composite composite = composite_of({"sigma1", "sigma2"}, {5, 1});
+  const auto make = [&](Slab slab) {
+    return image_of(c.lattice, slab, 2, [](Index x, Index y, Index) { return x < 2 && y < 3; });
+  };
+  const Solution found = solved(
+      composite, c, {.method = Method::lanczos, .tolerance = 1e-5, .steps = 200, .precision = single}, make);
+  EXPECT_TRUE(found.converged);
+  EXPECT_LE(largest_entry(found.sigma - solved(composite, c, {.method = Method::cg}, make).sigma),
+            found.error_bound);
+}
+
 TEST(Single, ASaveIsHalfAsLongAndGoesOnBitForBit) {
   const Lattice lattice{3, {16, 17, 12}};
   const Medium medium = random_medium(lattice, 2);

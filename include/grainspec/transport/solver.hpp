@@ -84,7 +84,8 @@ struct Solution {
   std::optional<Fields> fields;
   bool bound_is_estimate = false;     ///< Pores leave the bound unproven.
   std::optional<PhaseMeans> means{};  ///< Nothing for a polycrystal's measures, whose mass tells them.
-  /// The measures' rounding allowance at any material, over its rounding_error(). 0 in double.
+  /// The measures' rounding allowance at any material, over its rounding_error(). 0 for a polycrystal in
+  /// double.
   double rounding_scale = 0;
 };
 

@@ -1,10 +1,15 @@
 #include "spectral/cg/conjugate_gradients.hpp"
 
+#include <utility>
+
 #include "base/complex_tensor.hpp"
 #include "spectral/recurrence/panel_qr.hpp"
 
 namespace grainspec {
 namespace {
+
+/// Values of CgState::restarts.
+constexpr std::int64_t leaves_breakdown = 1, drops_direction = 2;
 
 /// False for NaN.
 bool is_below(const Tensor& matrix, double limit) {
@@ -49,6 +54,8 @@ template <class Real>
 void ConjugateGradients<Real>::start(const SiteTensors& tensors, int first_direction, bool singular) {
   if (!operator_) operator_ = make_operator_();
   singular_ = singular;
+  is_complex_ = tensors.parts == 2;
+  distance_ = tensors.distance;
   state_ = {};
   operator_->load(tensors, first_direction);
   state_.residual = orthonormalise(operator_->to_modes(Complex(1 / root_of_sites_) * Tensor::identity(), {}));
@@ -86,18 +93,36 @@ void ConjugateGradients<Real>::explore(const typename TensorOperator<Real>::Pote
   s.pivot = transpose(s.normaliser) * operator_->to_sites(s.normaliser, s.carried, sink);
   s.energy = symmetric_part(s.pivot + from_last);
   s.stride = inverse_on_live(s.pivot) * s.gram;
-  // COCG breaks down where G or D is singular. Any other stride leaves that place, and then it starts anew.
-  constexpr double largest_inverse = 1e6, largest_stride = 1e9;
-  s.restarts =
-      !is_below(inverse_on_live(s.gram), largest_inverse) || !is_below(s.stride * s.energy, largest_stride);
-  if (s.restarts != 0) s.stride = Complex(0.5) * live();
+  // Near a breakdown p is mostly rounding, so it is dropped. A fixed stride along q then leaves that place.
+  if (std::exchange(s.restarts, 0) == drops_direction || is_near_breakdown())
+    s.restarts = s.carried == Tensor{} ? leaves_breakdown : drops_direction;
+  if (s.restarts != 0) s.stride = Complex(s.restarts == leaves_breakdown ? 0.5 : 0) * live();
+}
+
+template <class Real>
+double ConjugateGradients<Real>::detour() const {
+  const Tensor moved = state_.stride * state_.residual;
+  const double cancellation = state_.restarts != 0 ? 1 : largest_entry(inverse_on_live(state_.gram));
+  return cancellation * largest_entry(adjoint(moved) * moved);
+}
+
+/// COCG breaks down where G or D is singular. Near there a step makes a long detour: by a stride beyond
+/// 1 / distance, which no eigenvalue of A calls for, or by a small G and unlike all steps before it.
+template <class Real>
+bool ConjugateGradients<Real>::is_near_breakdown() const {
+  constexpr double largest_inverse = 1e6, largest_stride = 1e9, long_detour = 1e3;
+  const CgState& s = state_;
+  const Tensor inverse_gram = inverse_on_live(s.gram);
+  if (!is_below(inverse_gram, largest_inverse) || !is_below(s.stride * s.energy, largest_stride)) return true;
+  if (!is_complex_ || detour() < long_detour) return false;
+  return !is_below(s.stride, 10 / distance_) || (!is_below(inverse_gram, 10) && detour() > 30 * s.travelled);
 }
 
 template <class Real>
 void ConjugateGradients<Real>::reduce() {
   CgState& s = state_;
   const Tensor moved = s.stride * s.residual;
-  s.travelled += largest_entry(adjoint(moved) * moved);
+  s.travelled += detour();
   // 2 B^T X - X^T A X, whose error is quadratic for any X.
   s.integral += symmetric_part(transpose(moved) * (Complex(2) * s.gram * s.residual - s.pivot * moved));
   const Tensor inverse_gram = s.restarts != 0 ? Tensor{} : inverse_on_live(s.gram);

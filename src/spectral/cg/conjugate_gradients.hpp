@@ -10,7 +10,7 @@ namespace grainspec {
 /// and columns here.
 struct CgState {
   std::int64_t steps = 0;
-  std::int64_t restarts = 0;  ///< The next p is q itself.
+  std::int64_t restarts = 0;  ///< If not 0, the next p is q itself.
   Tensor normaliser;          ///< q is the stored panel times this.
   Tensor residual;            ///< Y
   Tensor reduction;           ///< F
@@ -20,7 +20,8 @@ struct CgState {
   Tensor pivot;               ///< D
   Tensor stride;              ///< C
   Tensor integral;
-  double travelled = 0;  ///< The sum of |C Y|^2 over the steps. Rounding costs the integral in proportion.
+  double travelled =
+      0;  ///< The sum of |C Y|^2 |G^-1| over the steps. Rounding costs the integral in proportion.
 };
 
 /// Conjugate gradients for A X = B on a panel of columns, where B = H^T K e / sqrt(V), so that
@@ -66,6 +67,9 @@ class ConjugateGradients {
   /// Returns the factor, and sets the normaliser and G.
   Tensor orthonormalise(Grams grams);
   [[nodiscard]] Tensor inverse_on_live(const Tensor& matrix) const;
+  /// What the next step adds to CgState::travelled.
+  [[nodiscard]] double detour() const;
+  [[nodiscard]] bool is_near_breakdown() const;
   void reorthogonalise(const Tensor& last_inverse_gram);
   void drop_converged_columns();
 
@@ -74,6 +78,8 @@ class ConjugateGradients {
   int width_;
   double root_of_sites_;
   bool singular_ = false;
+  bool is_complex_ = false;
+  double distance_ = 1;
   CgState state_;
 };
 

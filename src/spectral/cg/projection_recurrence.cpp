@@ -4,6 +4,7 @@
 
 #include "base/complex_tensor.hpp"
 #include "grainspec/base/error.hpp"
+#include "spectral/tridiagonal/ritz.hpp"
 
 namespace grainspec {
 namespace {
@@ -29,6 +30,19 @@ RealTensor divided(RealTensor matrix, const RealTensor& upper) {
       matrix(i, k) = upper(k, k) == 0 ? 0 : matrix(i, k) / upper(k, k);
     }
   return matrix;
+}
+
+/// The sum of amplitude times residual over the Ritz pairs. At any material, the solve's residual is at most
+/// this over the distance to the spectrum.
+double unresolved(const Recurrence& recurrence) {
+  double sum = 0;
+  for (const Eigenpair& pair : ritz_pairs(recurrence)) {
+    std::array<double, 2> squares{};
+    for (int row = 0; row < 2 * recurrence.dim; ++row)
+      squares[row / recurrence.dim] += pair.rows[row] * pair.rows[row];
+    sum += std::sqrt(squares[0] * squares[1]);
+  }
+  return sum;
 }
 
 }  // namespace
@@ -72,6 +86,9 @@ bool ProjectionRecurrence<Real>::step() {
 template <class Real>
 bool ProjectionRecurrence<Real>::factorise() {
   constexpr double largest_shift = sizeof(Real) == sizeof(double) ? 1e-9 : 1e-4;
+  // Steps beyond the whole measure only repeat its atoms, ever less exactly. So the recurrence ends there.
+  constexpr double harmless_shift = sizeof(Real) == sizeof(double) ? 2e-15 : 1e-7;
+  constexpr double resolved = sizeof(Real) == sizeof(double) ? 1e-10 : 1e-5;
   std::vector<RealTensor>&alpha = recurrence_.alpha, &beta = recurrence_.beta;
   bool started_again = false;
   while (beta.size() < rows_.size()) {
@@ -86,6 +103,13 @@ bool ProjectionRecurrence<Real>::factorise() {
     if (const auto factor = cholesky(rest, row.live)) {
       beta.push_back(*factor);
       continue;
+    }
+    if (!started_again && beta.size() + 1 == rows_.size() && shift_ > harmless_shift) {
+      alpha.pop_back();
+      if (unresolved(recurrence_) < resolved) {
+        rows_.back() = {};
+        continue;
+      }
     }
     shift_ *= 2;
     if (shift_ > largest_shift) throw Failure("the Lanczos matrix of a projection is not positive");

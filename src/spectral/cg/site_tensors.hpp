@@ -16,6 +16,7 @@ struct SiteTensors {
   int dim = 3;
   int components = 6;         ///< 1 if every tensor is isotropic.
   int parts = 1;              ///< 2 if they are complex.
+  double distance = 1;        ///< Outside the pores, no K has a real part with a smaller eigenvalue.
   std::vector<double> table;  ///< [entry][part][component]
   /// For each site its entry: the medium's index, or else `own_index`.
   std::span<const std::uint32_t> index;

@@ -52,31 +52,36 @@ class CgMethod final : public SolveMethod {
   Solution finish() override { return answer(); }
 
  private:
+  [[nodiscard]] double distance() const { return scaled_->tensors.distance; }
+
   /// Further steps cannot lower the bound.
   [[nodiscard]] bool has_sunk_to_rounding() const {
     return gradients_.squared_residual() * std::pow(steps() + 1, 2) <
-           0.01 * allowance_ * std::pow(scaled_->distance, 2) * largest_entry(scaled_->mean);
+           0.01 * distance() *
+               std::max(allowance_ * distance() * largest_entry(scaled_->mean), rounding_of_detours());
+  }
+
+  /// Near a resonance or a breakdown, COCG strays far before it settles. A bound in double leaves out the
+  /// usual rounding.
+  [[nodiscard]] double rounding_of_detours() const {
+    const double unusual = gradients_.state().travelled - (problem_.is_single() ? 0 : 1e3);
+    return hull_.is_real ? 0 : 2 * std::numeric_limits<Real>::epsilon() * std::max(0.0, unusual);
   }
 
   [[nodiscard]] Solution answer() const {
     const double tolerance = problem_.options.tolerance;
     Tensor effective = scaled_->mean - gradients_.integral();
-    double error = gradients_.squared_residual() / scaled_->distance;
+    double error = gradients_.squared_residual() / distance();
     Solution solution;
-    // Near a resonance COCG strays far before it settles.
-    const double of_detours = problem_.is_single() && !hull_.is_real
-                                  ? 2 * std::numeric_limits<float>::epsilon() * gradients_.state().travelled
-                                  : 0;
-    double rounding = std::max(allowance_ * largest_entry(effective), of_detours);
+    double rounding = std::max(allowance_ * largest_entry(effective), rounding_of_detours());
     solution.converged = error + rounding <= tolerance * largest_entry(effective);
     if (has_pores_) {
       // Pores put eigenvalues of A below the distance. Those that m steps have met reach to about 1 / m^2 of
       // it.
       error *= std::pow(steps() + 1, 2);
       // K* is a difference from <K>, and may be far below the distance.
-      rounding = std::max(rounding, allowance_ * scaled_->distance * largest_entry(scaled_->mean));
-      const double zero =
-          std::max({1e-9 * scaled_->distance, 1e-13 * largest_entry(scaled_->mean), rounding});
+      rounding = std::max(rounding, allowance_ * distance() * largest_entry(scaled_->mean));
+      const double zero = std::max({1e-9 * distance(), 1e-13 * largest_entry(scaled_->mean), 10 * rounding});
       const int dim = problem_.lattice.dim;
       const Percolation paths = percolation_of(effective, dim, error, zero);
       effective = paths.conductivity;

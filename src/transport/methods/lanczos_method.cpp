@@ -28,9 +28,8 @@ class RecurrenceMethod : public SolveMethod {
     Solution solution;
     solution.sigma = sigma();
     solution.error_bound = error_bound();
-    if (problem_.is_single())
-      solution.rounding_scale = allowance_ / rounding_error(problem_.composite.material) +
-                                shift_ / std::numeric_limits<double>::epsilon();
+    solution.rounding_scale = allowance_ / rounding_error(problem_.composite.material) +
+                              shift_ / std::numeric_limits<double>::epsilon();
     solution.steps = steps();
     solution.exact = recurrence().ended;
     solution.converged = meets_tolerance();

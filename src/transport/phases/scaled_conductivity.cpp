@@ -40,8 +40,7 @@ int components_of(const Composite& composite) {
 }
 
 /// Gives each boundary site an entry of its own.
-void add_interfaces(ScaledConductivity& scaled, Complex resistance, const MicrostructureView& view) {
-  SiteTensors& tensors = scaled.tensors;
+void add_interfaces(SiteTensors& tensors, Complex resistance, const MicrostructureView& view) {
   const Lattice& lattice = view.medium->lattice;
   if (tensors.entries() + view.boundaries.size() > UINT32_MAX)
     throw InputError("a rank has more than 2^32 sites on grain boundaries; use a larger `group-size`");
@@ -52,7 +51,7 @@ void add_interfaces(ScaledConductivity& scaled, Complex resistance, const Micros
     const Tensor bulk = tensors.of_entry(entry);
     if (bulk == Tensor{}) continue;
     const Tensor tensor = behind_interface(bulk, boundary.cosines, resistance, lattice);
-    scaled.distance = std::min(scaled.distance, least_eigenvalue(real_part(tensor), lattice.dim));
+    tensors.distance = std::min(tensors.distance, least_eigenvalue(real_part(tensor), lattice.dim));
     entry = static_cast<std::uint32_t>(tensors.entries());
     tensors.append(tensor);
   }
@@ -65,19 +64,20 @@ ScaledConductivity scale_conductivity(const Composite& composite, const Hull& hu
   const Medium& medium = *view.medium;
   const PhaseTable table(composite, composite.material, view);
   const bool has_interfaces = composite.interface_resistance != 0.0;
-  ScaledConductivity scaled{{}, hull.unit, hull.distance, {}};
+  ScaledConductivity scaled{{}, hull.unit, {}};
   SiteTensors& tensors = scaled.tensors;
   tensors.dim = medium.lattice.dim;
   tensors.components = components_of(composite);
   tensors.parts = hull.is_real ? 1 : 2;
+  tensors.distance = hull.distance;
   tensors.index = medium.axis_index;
   tensors.table.reserve((medium.axes.size() + (has_interfaces ? view.boundaries.size() : 0)) *
                         tensors.components * tensors.parts);
   const Complex reciprocal = 1.0 / hull.unit;
   for (std::size_t entry = 0; entry < medium.axes.size(); ++entry) tensors.append(reciprocal * table(entry));
   if (has_interfaces) {
-    collectively(group, [&] { add_interfaces(scaled, composite.interface_resistance * hull.unit, view); });
-    scaled.distance = -max_over(group, -scaled.distance);
+    collectively(group, [&] { add_interfaces(tensors, composite.interface_resistance * hull.unit, view); });
+    tensors.distance = -max_over(group, -tensors.distance);
   }
   scaled.mean = volume_mean(
       medium.lattice, count_sites(tensors.index, tensors.entries()),

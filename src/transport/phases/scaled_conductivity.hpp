@@ -10,8 +10,7 @@ namespace grainspec {
 struct ScaledConductivity {
   SiteTensors tensors;
   Complex unit = 1;
-  double distance = 1;  ///< Outside the pores, no K has a real part with a smaller eigenvalue.
-  Tensor mean;          ///< <K>, over the whole lattice.
+  Tensor mean;  ///< <K>, over the whole lattice.
 };
 
 /// Collective. The medium must outlive the result.
