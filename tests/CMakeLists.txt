@@ -1,10 +1,11 @@
 find_package(GTest REQUIRED)
 
-# Open MPI 4 and 5 read these. Other launchers need none.
+# They let Open MPI 4 and 5, and MPICH, run more ranks than there are cores.
 set(test_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
     OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
     PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_hwloc_default_binding_policy=none
     OMPI_MCA_mpi_yield_when_idle=1
+    MPIR_CVAR_CH4_PROGRESS_THROTTLE=1 MPIR_CVAR_CH4_PROGRESS_THROTTLE_NO_PROGRESS_COUNT=20
     GRAINSPEC=$<TARGET_FILE:grainspec-cli> GRAINSPEC_MPIEXEC=${MPIEXEC_EXECUTABLE})
 if(GRAINSPEC_SANITIZE)
   # Open MPI leaks by design, from plug-ins that it has unloaded by the time leaks are reported.

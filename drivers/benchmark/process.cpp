@@ -33,11 +33,13 @@ Process::Process(const Settings& settings, int ranks, const Words& command) : na
   log_ = settings.scratch / ("log-" + std::to_string(++started));
   Words words;
   if (ranks > 0) words = {settings.launcher, "-n", std::to_string(ranks)};
-  if (ranks > 0 && geteuid() == 0) words.emplace_back("--allow-run-as-root");
-  if (ranks > 0 && (ranks > 2 || std::thread::hardware_concurrency() < 4))
-    words.emplace_back("--oversubscribe");
   words.insert(words.end(), command.begin(), command.end());
+  // Open MPI 4 and 5 take these from the environment, where other launchers ignore them.
   Words environment = settings.environment;
+  environment.insert(environment.end(), {"OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1"});
+  if (ranks > 2 || std::thread::hardware_concurrency() < 4)
+    environment.insert(environment.end(), {"OMPI_MCA_rmaps_base_oversubscribe=1",
+                                           "PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe"});
   const std::vector<char*> arguments = pointers(words), variables = pointers(environment);
   const File log(log_, O_WRONLY | O_CREAT);
   id_ = fork();

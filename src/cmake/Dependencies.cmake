@@ -41,7 +41,9 @@ function(grainspec_find_slepc)
     message(FATAL_ERROR "PETSc and SLEPc 3.18 or later were not found. Install libpetsc-real-dev and "
                         "libslepc-real-dev, or set PETSC_DIR, PETSC_ARCH and SLEPC_DIR.")
   endif()
-  find_file(PETSC_CONF_HEADER petscconf.h HINTS ${SLEPC_INCLUDE_DIRS} ${SLEPC_petsc_INCLUDEDIR} REQUIRED)
+  # Hints would come after CMAKE_PREFIX_PATH, where an environment may have another PETSc.
+  find_file(PETSC_CONF_HEADER petscconf.h PATHS ${SLEPC_INCLUDE_DIRS} ${SLEPC_petsc_INCLUDEDIR} NO_DEFAULT_PATH)
+  find_file(PETSC_CONF_HEADER petscconf.h REQUIRED)
   file(STRINGS "${PETSC_CONF_HEADER}" defined REGEX "^#define PETSC_(USE_COMPLEX|USE_REAL_|HAVE_MPIUNI)")
   unset(fault)
   if(defined MATCHES "USE_COMPLEX")
