@@ -17,6 +17,7 @@ while [[ ${1:-} == -* ]]; do
     -[ApqMD]?* | --account=* | --partition=* | --qos=* | --clusters=* | --chdir=* | --reservation=*)
       merge_options+=("${option[@]}")
       ;;
+    -[aBbCcdeFGiJLmNnoStwx] | --time | --nodes | --ntasks | --mem | --constraint) option+=("${2:-}") ;;
   esac
   part_options+=("${option[@]}")
   shift "${#option[@]}" || break

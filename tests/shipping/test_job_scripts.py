@@ -48,3 +48,8 @@ def test_the_merge_gets_the_account_and_partition_but_not_the_size_of_the_parts(
     parts, merge, _ = script("array.sh", "--nodes=4", *place.split(), 3, 9, "a.h5").splitlines()
     assert f"--nodes=4 {place} " in parts and "part.sbatch 3 9 a.h5" in parts
     assert f"--dependency=afterany:7 {place} " in merge and "--nodes" not in merge
+
+
+def test_a_short_option_of_the_parts_takes_its_value(script):
+    parts, merge, _ = script("array.sh", "-N", 2, "-t", 60, 3, 9, "a.h5").splitlines()
+    assert "--array=0-2 -N 2 -t 60 " in parts and merge.endswith("merge.sbatch 3 a.h5") and "-N" not in merge
