@@ -89,6 +89,11 @@ TridiagonalEigensolver::TridiagonalEigensolver(int rows) : rows_(rows) {
   } catch (const Failure& error) {
     throw InputError(std::string("a SLEPc option has a bad value (") + error.what() + ")");
   }
+  constexpr int scalapack_rows = 1 << 14;  // Up to its release 2.2.1, rows^2 / ranks must be below 2^28.
+  if (rows >= scalapack_rows && is_of_type(solver, EPSSCALAPACK))
+    throw InputError("a block of " + std::to_string(rows) +
+                     " rows would overflow ScaLAPACK, which solves on " +
+                     "one rank here; without -eps_type scalapack, one rank will do");
 }
 
 std::vector<double> TridiagonalEigensolver::solve(const Tridiagonal& matrix, const View& carried) {
