@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.20)
 project(grainspec VERSION 1.1.0 LANGUAGES C CXX
-        DESCRIPTION "Spectral measures and effective transport of uniaxial polycrystals")
+        DESCRIPTION "Spectral measures and effective transport of polycrystals and composites")
 
 find_package(GTest QUIET)
 option(GRAINSPEC_TESTS "Build the tests (the default where GoogleTest is found)" ${GTest_FOUND})

@@ -108,7 +108,8 @@ Table overview(const Summary& summary) {
   Attributes rest = without_job_options(summary.description.parameters);
   rest.erase("conductivity");  // The table of phases has it.
   if (!summary.description.composite().uses_material()) take(rest, {"sigma1", "sigma2"});
-  if (summary.description.measures().empty()) take(rest, {"measures", "bins"});
+  const bool has_measures = !summary.description.measures().empty();
+  if (!has_measures) take(rest, {"measures", "bins", "steps"});
   const std::string material = take(rest, {"sigma1", "sigma2", "interface-resistance"});
   const std::string method = take(rest, {"method", "scheme", "boundary", "measures", "bins"});
   const std::string limits = take(rest, {"tolerance", "steps", "max-steps", "precision", "fft-plan"});
@@ -117,8 +118,8 @@ Table overview(const Summary& summary) {
   if (!material.empty()) table.push_back({"Material", material});
   table.insert(table.end(), {{"Solver", method}, {"", limits}});
   if (summary.realizations == 0) return table;
-  table.push_back({"Stored", "atoms of " + std::to_string(summary.kept) + " and fields of " +
-                                 std::to_string(summary.fields.size()) + " realizations"});
+  const std::string atoms = has_measures ? "atoms of " + std::to_string(summary.kept) + " and " : "";
+  table.push_back({"Stored", atoms + "fields of " + std::to_string(summary.fields.size()) + " realizations"});
   table.push_back({"Accuracy", accuracy_text(summary)});
   if (const std::string time = time_text(summary.description.origin); !time.empty())
     table.push_back({"Time", time});

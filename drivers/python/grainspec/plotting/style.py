@@ -13,7 +13,7 @@ PHASE_COLOURS = (*SERIES, "#56b4e9", RED, "#f0e442", "0.5")
 DASHES = ("-", "--", "-.", ":")
 PANEL_INCHES = (3.5, 3.0)
 # Left, bottom, width and height of the axes in a panel. A map and a picture leave room for a colour bar.
-GRAPH_FRAME = (0.2, 0.16, 0.75, 0.74)
+GRAPH_FRAME = (0.215, 0.16, 0.735, 0.74)
 MAP_FRAME = (0.17, 0.16, 0.6, 0.74)
 PICTURE_FRAME = (0.03, 0.06, 0.73, 0.84)
 
