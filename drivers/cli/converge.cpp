@@ -21,7 +21,7 @@ Syntax syntax() {
       "grainspec converge [options] --target T --output F.h5\n\n"
       "Finds sigma* of the unbounded medium in the continuum, with a 95 % interval. It takes the options of\n"
       "run. The medium's give the smallest box and the coarsest lattice; of a map, only the lattice is "
-      "refined.\nIt chooses the realizations itself, stores no measures or fields, and solves to a "
+      "refined.\nIt chooses the realizations itself, stores no measures or fields, and solves to about a "
       "thousandth of the\ntarget unless --tolerance is given. The status is 3 if the target is out of reach.";
   syntax.groups.insert(syntax.groups.begin(), study_option_groups().front());
   syntax.examples =

@@ -89,6 +89,8 @@ Description read_description(hid_t file, const Path& path, const FileFormat& for
   Attributes origin = h5::read_attributes(file);
   const auto name = origin.extract("format");
   const auto version = origin.extract("format_version");
+  if (name && to_text(name.mapped()) == study_format.name && &format != &study_format)
+    throw InputError(path.string() + " is " + study_format.in_words + ", not " + format.in_words);
   if (!name || to_text(name.mapped()) != format.name || !version ||
       !std::holds_alternative<Index>(version.mapped()))
     throw InputError(path.string() + " is not " + format.in_words);

@@ -13,6 +13,8 @@ struct FileFormat {
   const char* in_words;
 };
 
+inline constexpr FileFormat study_format{"grainspec study", 1, "a study of grainspec converge"};
+
 /// Writes the root attributes, /parameters and /medium.
 void write_description(hid_t file, const FileFormat& format, const Description& description);
 

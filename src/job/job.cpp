@@ -4,6 +4,7 @@
 
 #include "base/time_shares.hpp"
 #include "ensemble/deal.hpp"
+#include "ensemble/study_folder.hpp"
 #include "grainspec/base/memory.hpp"
 #include "job/ending.hpp"
 #include "job/guarded_hooks.hpp"
@@ -29,6 +30,7 @@ class Job {
     on_first_rank(comm_, [this] {
       const Timed timed(Activity::io);
       if (manifest_.run == 0) checkpoint_.remove();
+      remove(saved_study(prepared_.options().output));
       checkpoint_.begin(manifest_);
       Deal::begin(checkpoint_.deal(manifest_.run), plan_.to_solve, plan_.groups);
     });

@@ -5,6 +5,7 @@
 
 #include "base/time_shares.hpp"
 #include "ensemble/rounds.hpp"
+#include "ensemble/study_folder.hpp"
 #include "grainspec/base/memory.hpp"
 #include "grainspec/base/numbers.hpp"
 #include "grainspec/base/version.hpp"
@@ -62,6 +63,9 @@ void Preparation::claim_output(bool writes) {
   if (exists(checkpoint_.folder()) && !is_directory(checkpoint_.folder()))
     throw InputError("cannot make the folder " + checkpoint_.folder().string() + ": a file has its name");
   if (writes) lock_.emplace(output, notify_);
+  if (options_.if_exists != IfExists::overwrite && exists(saved_study(output)))
+    throw InputError(study_folder(output).string() +
+                     " holds an unfinished study, which converge continues; add `overwrite` to replace it");
   if (options_.if_exists == IfExists::refuse) {
     if (checkpoint_.exists())
       throw InputError(

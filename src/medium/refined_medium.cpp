@@ -41,6 +41,9 @@ class RefinedMedium : public StoredMedium {
   }
   [[nodiscard]] MapFacts facts() const override { return coarse_->facts(); }
   [[nodiscard]] bool has_voids() const override { return coarse_->has_voids(); }
+  [[nodiscard]] double mean_grain_sites() const override {
+    return coarse_->mean_grain_sites() * static_cast<double>(factors_[0] * factors_[1] * factors_[2]);
+  }
 
  private:
   [[nodiscard]] std::vector<Index> stored_grains(Slab slab) const override {

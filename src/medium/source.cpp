@@ -1,23 +1,14 @@
 #include "grainspec/medium/source.hpp"
 
 #include <fmt/format.h>
-#include <sys/stat.h>
 
 #include "grainspec/base/mpi.hpp"
 #include "medium/array_medium.hpp"
+#include "medium/checksums.hpp"
 #include "medium/formats/rotation.hpp"
 #include "medium/recipe.hpp"
 
 namespace grainspec {
-namespace {
-
-std::string checksums(const std::vector<Path>& files) {
-  std::string text;
-  for (const Path& file : files) text += (text.empty() ? "" : "+") + file_checksum(file);
-  return text;
-}
-
-}  // namespace
 
 /// A recipe, and the slab that was last made by it.
 struct MediumSource::State : Recipe {
@@ -243,21 +234,7 @@ const Attributes& MediumSource::parameters() const {
   return state.parameters;
 }
 
-std::string MediumSource::stamp() const {
-  constexpr Index small_input = 1 << 20;
-  std::string text;
-  Index bytes = 0;
-  for (const Path& file : files()) {
-    struct stat status {};
-    if (stat(file.c_str(), &status) != 0) return "";
-    // The time of the last change of status is one that no program can set back.
-    for (const Index number : {Index{status.st_size}, static_cast<Index>(status.st_ino),
-                               Index{status.st_ctim.tv_sec}, Index{status.st_ctim.tv_nsec}})
-      text += (text.empty() ? "" : " ") + std::to_string(number);
-    bytes += status.st_size;
-  }
-  return bytes < small_input ? "" : text;
-}
+std::string MediumSource::stamp() const { return stamp_of(files()); }
 
 void MediumSource::reuse_checksums(const Attributes& parameters) {
   State& state = *state_;

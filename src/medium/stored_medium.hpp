@@ -35,7 +35,7 @@ class StoredMedium {
   /// lattice. Returns their count.
   Index find_grains(double degrees);
   /// Leaves out the void and unindexed sites that are kept.
-  [[nodiscard]] double mean_grain_sites() const;
+  [[nodiscard]] virtual double mean_grain_sites() const;
 
   Lattice lattice;
   Sites corner{};  ///< Where the lattice starts in the file, for messages.

@@ -109,13 +109,28 @@ class StudyJob {
     check_name(output_, ladder_);
     lock_.emplace(output_, hooks_.job.notify);
     const std::optional<Path> earlier = check_output(options_.job, ladder_);
-    findings_.emplace(ladder_, options_.target, earlier ? read_samples(*earlier) : LevelSamples());
+    findings_.emplace(ladder_, options_.target, earlier ? samples_to_keep(*earlier) : LevelSamples());
     if (!earlier) {
       remove_study_folder(output_);
       Checkpoint(output_).remove();
     }
     create_directory(study_folder(output_));
     sync_parent(study_folder(output_));
+  }
+
+  /// A level is solved again only where this start would do better.
+  [[nodiscard]] LevelSamples samples_to_keep(const Path& earlier) {
+    LevelSamples samples = read_samples(earlier);
+    const Description recorded = read_study(output_).description;
+    const Description& now = ladder_.description();
+    if (now.tolerance() >= recorded.tolerance() && now.integer("max-steps") <= recorded.integer("max-steps"))
+      return samples;
+    if (const std::size_t dropped =
+            drop_rough_levels(samples, std::max(options_.target / 30, 3 * now.tolerance())))
+      remarks_.held.push_back("warning: " + std::to_string(dropped) + " of the study's " +
+                              std::to_string(dropped + samples.size()) +
+                              " levels are solved again, as they are too rough for this `target`");
+    return samples;
   }
 
   void save(const Path& path) {

@@ -32,11 +32,11 @@ class LatticeSteps {
   }
 
   [[nodiscard]] Extrapolation bounded() const {
-    Extrapolation nothing = bounded_by_steps();
+    Extrapolation guess = bounded_by_steps();
     if (steps_.size() > 2)
-      nothing.bound = std::max(nothing.bound, drift_length(two_powers_tail(), steps_.size() > 3) *
-                                                  entry_.signal(moved(two_powers_tail(), 0)));
-    return nothing;
+      guess.bound = std::max(guess.bound, drift_length(two_powers_tail(), steps_.size() > 3) *
+                                              entry_.signal(moved(two_powers_tail(), 0)));
+    return guess;
   }
 
   /// For an error a h + b h^2, which a staircase gives a smooth boundary.
@@ -63,28 +63,27 @@ class LatticeSteps {
   /// What follows the step that lies so far back.
   using Tail = std::function<Combination(std::size_t back)>;
 
-  /// A step may be small by chance, where the steps change their sign. So the two before it count too, as
-  /// they would at first order.
+  /// At first order, which a staircase gives any boundary, as much follows a step as the step itself. The
+  /// bound reaches from there to the longest tail that the steps allow. A step may be small by chance, where
+  /// the steps change their sign, so the two before it count too.
   [[nodiscard]] Extrapolation bounded_by_steps() const {
     double size = 0;
     for (std::size_t back = 0; back < std::min<std::size_t>(3, steps_.size()); ++back)
       size = std::max(size, std::ldexp(entry_.signal(step(back)), -static_cast<int>(back)));
     if (steps_.size() == 1)
       return {.limit = {}, .bound = 2 * longest_ * size, .check = 2 * longest_ * step(0)};
-    if (falls_steadily()) {
-      const double length = length_at_least(1.5);
-      return {.limit = {}, .bound = length * size, .check = length * step(0), .ratio = ratio_};
-    }
-    // Steps that fall slowly stand out together sooner than each alone.
+    const bool is_steady = falls_steadily();
+    const Combination last = is_steady ? step(0) : pooled_step();
+    const double length = length_at_least(is_steady ? 2 : 3) - 1;
+    return {last, length * std::max(size, entry_.signal(last)), length * last, ratio_};
+  }
+
+  /// The last step, if each is 0.75 of the one before: steps that fall slowly stand out together sooner than
+  /// each alone.
+  [[nodiscard]] Combination pooled_step() const {
     constexpr double slow = 0.75;
-    const Combination pooled = steps_.size() == 2
-                                   ? 0.5 * (step(0) + slow * step(1))
-                                   : 0.4 * (step(0) + slow * step(1)) + 0.2 * slow * slow * step(2);
-    const double length = length_at_least(slow / (1 - slow));
-    return {.limit = {},
-            .bound = length * std::max(size, 1.25 * entry_.signal(pooled)),
-            .check = length * pooled,
-            .ratio = ratio_};
+    const Combination two = step(0) + slow * step(1);
+    return steps_.size() == 2 ? 0.5 * two : 0.4 * two + 0.2 * slow * slow * step(2);
   }
 
   [[nodiscard]] Tail two_powers_tail() const {
@@ -185,8 +184,8 @@ Extrapolation unbounded_box(const EntryOfTerms& entry, int refinement, const Box
   // A box of an eighth of the grains or fewer gives the slope, and adds little noise.
   const int anchor = std::max(0, last - (2 + traits.box_directions) / traits.box_directions);
   const double lawful = length(anchor, 1);
-  const double doubt =
-      std::max(refinement == 0 && anchor > 0 ? 0.3 : 1, 1.5 * (length(anchor, law.power) / lawful - 1));
+  const double least_doubt = refinement > 0 ? 0.5 : anchor > 0 ? 0.3 : 1;
+  const double doubt = std::max(least_doubt, 1.5 * (length(anchor, law.power) / lawful - 1));
   const Combination check = doubt * lawful * change_from(anchor);
   // That box may be near the limit by chance.
   const double by_smaller = anchor > 0 ? length(anchor - 1, 1) * entry.signal(change_from(anchor - 1)) : 0;

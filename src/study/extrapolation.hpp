@@ -30,9 +30,9 @@ struct BoxLaw {
 [[nodiscard]] Extrapolation unbounded_box(const EntryOfTerms& entry, int refinement, const BoxLaw& law,
                                           const Traits& traits);
 
-/// The ways to guess the sum of the steps that would follow `steps`, each of which halves the spacing. Those
-/// that extrapolate are offered only where the steps bear them out. The first is always there: the sum is 0,
-/// within a wide bound.
+/// The ways to guess the sum of the steps that would follow `steps`, each of which halves the spacing. The
+/// first is always there, and has a wide bound. Those that assume an order are offered only where the steps
+/// bear it out.
 [[nodiscard]] std::vector<Extrapolation> lattice_tails(const EntryOfTerms& entry,
                                                        const std::vector<Combination>& steps,
                                                        const Traits& traits);

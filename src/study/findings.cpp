@@ -56,7 +56,7 @@ void note_orders(const Assessment& assessment, int dim, std::vector<std::string>
         (is_slow ? ": " + steps(entry.tail.ratio) +
                        ", as on coarse lattices and at sharp corners of high contrast"
                  : "") +
-        ". So nothing is extrapolated, and the interval is widened by a bound on the steps to come.");
+        ". So the steps to come are only guessed, and the interval is widened by a bound on them.");
   else if (is_slow)
     notes.push_back("The lattices converge slowly: " + steps(entry.tail.ratio) +
                     ", as at sharp corners of high contrast. The interval is widened for that.");
@@ -80,16 +80,8 @@ void note_medium(const Ladder& ladder, const LevelSamples& samples, std::vector<
 
 Findings::Findings(const Ladder& ladder, double target, LevelSamples earlier)
     : ladder_(ladder), target_(target), symmetries_(Symmetries::of_limit(ladder.description())) {
-  const double tolerance = std::max(target / 30, 3 * ladder.description().tolerance());
-  for (auto& level : earlier) {
-    const Rung rung = level.first;
-    Samples& samples = level.second;
-    const bool follows = rung == Rung{} || terms_.contains(rung.box > 0 ? Rung{rung.refinement, rung.box - 1}
-                                                                        : Rung{rung.refinement - 1, 0});
-    const double bound = samples.error_bounds / static_cast<double>(samples.count());
-    if (follows && bound <= tolerance * largest_entry(samples.sigma[0]))
-      extend(rung, [&samples](Samples& kept) { kept = std::move(samples); });
-  }
+  for (auto& level : earlier)
+    extend(level.first, [&level](Samples& kept) { kept = std::move(level.second); });
 }
 
 void Findings::extend(Rung rung, const std::function<void(Samples&)>& add) {

@@ -9,8 +9,7 @@ namespace grainspec {
 /// All that a study has measured, and what follows from it. Only rank 0 has one.
 class Findings {
  public:
-  /// @param earlier Of a study that is resumed. Levels that were solved too roughly for the target are
-  /// dropped.
+  /// @param earlier Of a study that is resumed.
   Findings(const Ladder& ladder, double target, LevelSamples earlier);
 
   [[nodiscard]] const Terms& terms() const { return terms_; }

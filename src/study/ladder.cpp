@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "grainspec/base/numbers.hpp"
 #include "grainspec/base/text.hpp"
 #include "job/preparation.hpp"
 
@@ -39,7 +40,8 @@ JobOptions base_job(const StudyOptions& options, const Notify& warn) {
   job.solver.measures = {MeasureKind::mu};
   job.solver.bins = 0;
   job.solver.steps = 1;
-  job.solver.tolerance = options.tolerance.value_or(std::max(options.target / 1000, 1e-14));
+  job.solver.tolerance = options.tolerance.value_or(
+      parse_real(format_number(std::max(options.target / 1000, 1e-14), 6)).value_or(0));
   Boundary& boundary = job.solver.discretisation.boundary;
   if (boundary != Boundary::periodic && job.medium.input.empty()) {
     warn("warning: the unbounded medium has no `boundary`; periodic boxes come closest to it, and are used");
@@ -84,7 +86,9 @@ std::string size_option(const std::array<Index, 3>& size, int dim) {
 }  // namespace
 
 Ladder::Ladder(const StudyOptions& options, MPI_Comm comm, const Notify& warn)
-    : base_(base_job(options, warn)), may_take_single_(options.may_take_single) {
+    : base_(base_job(options, warn)),
+      may_take_single_(options.may_take_single),
+      loosest_tolerance_(options.tolerance.value_or(options.target / 150)) {
   // The dense method is for the whole measure, and is far slower for sigma* alone.
   if (base_.solver.method == Method::automatic && plan_job(base_, comm).solver.method == Method::exact)
     base_.solver.method = Method::lanczos;
@@ -140,20 +144,22 @@ StudyLevel Ladder::level(Rung rung) const {
 }
 
 /// With pores, the allowance is not known beforehand. A small lattice gains little.
-Precision Ladder::precision_for(const Lattice& lattice) const {
+SolverOptions Ladder::solver_for(const Lattice& lattice) const {
   constexpr Index fewest_sites = 30'000;
-  const SolverOptions& solver = base_.solver;
+  SolverOptions solver = base_.solver;
   const bool pays =
       solver.method != Method::exact && std::isfinite(traits_.contrast) && lattice.sites() >= fewest_sites;
-  const bool wanted = solver.precision == Precision::float32 || (may_take_single_ && pays);
-  return wanted && least_tolerance(composite_, lattice, Precision::float32) <= solver.tolerance
-             ? Precision::float32
-             : Precision::float64;
+  if (solver.precision != Precision::float32 && !(may_take_single_ && pays)) return solver;
+  const double tolerance =
+      std::max(solver.tolerance, least_tolerance(composite_, lattice, Precision::float32));
+  solver.precision = tolerance <= loosest_tolerance_ ? Precision::float32 : Precision::float64;
+  if (solver.precision == Precision::float32) solver.tolerance = tolerance;
+  return solver;
 }
 
 JobOptions Ladder::job(Rung rung) const {
   JobOptions job = base_;
-  job.solver.precision = precision_for(level(rung).lattice);
+  job.solver = solver_for(level(rung).lattice);
   MediumOptions& medium = job.medium;
   if (!medium.input.empty()) {
     medium.refine <<= rung.refinement;

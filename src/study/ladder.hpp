@@ -28,10 +28,11 @@ class Ladder {
   [[nodiscard]] std::string options_text(Rung rung) const;
 
  private:
-  [[nodiscard]] Precision precision_for(const Lattice& lattice) const;
+  [[nodiscard]] SolverOptions solver_for(const Lattice& lattice) const;
 
   JobOptions base_;
   bool may_take_single_;
+  double loosest_tolerance_;  ///< That a level may have for the sake of single precision.
   Composite composite_;
   Lattice lattice_;
   std::array<bool, 3> varies_{};

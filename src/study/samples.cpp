@@ -19,6 +19,11 @@ ImprovedMean mean_of(const std::vector<Tensor>& values, std::span<const double> 
   return improved_mean(symmetries, each_row, used);
 }
 
+Tensor plain_mean(const std::vector<Tensor>& values) {
+  return Complex(1 / static_cast<double>(values.size())) *
+         std::accumulate(values.begin(), values.end(), Tensor());
+}
+
 /// Only a medium that is not random has a level of one realization.
 Estimate exact_if_single(Estimate estimate, Index count) {
   if (count == 1) estimate.sigma_stderr = {};
@@ -47,12 +52,13 @@ Term Samples::term(const Symmetries& symmetries) const {
   const ImprovedMean improved = mean_of(sets == 1 ? sigma : difference, controls, sets, sets, symmetries);
   const Estimate estimate = exact_if_single(improved.estimate(), count());
   const auto n = static_cast<double>(count());
-  return {.count = count(),
-          .mean = estimate.sigma,
-          .standard_error = estimate.sigma_stderr,
-          .degrees_of_freedom = improved.degrees_of_freedom(),
-          .solver_error = (error_bounds + coarse_error_bounds) / n + rounding * largest_entry(sigma[0]),
-          .steps = steps / n};
+  return {
+      .count = count(),
+      .mean = estimate.sigma,
+      .standard_error = estimate.sigma_stderr,
+      .degrees_of_freedom = improved.degrees_of_freedom(),
+      .solver_error = (error_bounds + coarse_error_bounds) / n + rounding * largest_entry(plain_mean(sigma)),
+      .steps = steps / n};
 }
 
 Estimate Samples::mean(const Symmetries& symmetries) const {
@@ -63,10 +69,23 @@ Estimate Samples::mean(const Symmetries& symmetries) const {
 double Samples::spread(int row, int column) const {
   if (count() < 2) return 0;
   const auto n = static_cast<double>(count());
-  const Complex centre = std::accumulate(sigma.begin(), sigma.end(), Tensor())(row, column) / n;
+  const Complex centre = plain_mean(sigma)(row, column);
   double squares = 0;
   for (const Tensor& one : sigma) squares += std::norm(one(row, column) - centre);
   return std::sqrt(squares / (n - 1));
+}
+
+std::size_t drop_rough_levels(LevelSamples& levels, double tolerance) {
+  const std::size_t before = levels.size();
+  for (auto level = levels.begin(); level != levels.end();) {
+    const auto& [rung, samples] = *level;
+    const bool follows = rung == Rung{} || levels.contains(rung.box > 0 ? Rung{rung.refinement, rung.box - 1}
+                                                                        : Rung{rung.refinement - 1, 0});
+    const double bound = samples.error_bounds / static_cast<double>(samples.count());
+    level = follows && bound <= tolerance * largest_entry(plain_mean(samples.sigma)) ? std::next(level)
+                                                                                     : levels.erase(level);
+  }
+  return before - levels.size();
 }
 
 }  // namespace grainspec

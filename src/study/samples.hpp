@@ -36,4 +36,7 @@ struct Samples {
 
 using LevelSamples = std::map<Rung, Samples>;
 
+/// Drops the levels whose solves were worse than `tolerance`, and those that build on them. Returns how many.
+std::size_t drop_rough_levels(LevelSamples& levels, double tolerance);
+
 }  // namespace grainspec

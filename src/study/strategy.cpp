@@ -145,12 +145,14 @@ class Strategist {
     const Rung rung = wanted.most_useful;
     const auto count = static_cast<double>(terms_.at(rung).count);
     const Rung larger = next_box(rung.refinement);
-    constexpr double roomy_sites = 1 << 20;  // Beyond this, a site costs more.
+    constexpr double roomy_sites = 1 << 21;  // Beyond this, a site costs more.
     if (larger.box == rung.box + 1 && fits(larger) && traits_.sites_at(larger) <= roomy_sites &&
-        wanted.counts.at(rung) > 20 * traits_.box_growth())
+        wanted.counts.at(rung) > 4 * traits_.box_growth())
       return opening(larger, traits_);
-    return Batch{rung, static_cast<Index>(std::ceil(std::clamp(wanted.counts.at(rung) - count, count / 8,
-                                                               count * (count < 32 ? 3 : 7))))};
+    // What is wanted rests on noisy variances, so a dear batch is only a small part of the work so far.
+    const double most =
+        std::clamp(costs_.spent() / 5 / costs_.of(rung), count / 2, count * (count < 32 ? 3 : 7));
+    return {rung, static_cast<Index>(std::ceil(std::clamp(wanted.counts.at(rung) - count, count / 8, most)))};
   }
 
   [[nodiscard]] std::optional<Batch> sampling_batch(double sampling) const {

@@ -9,7 +9,11 @@
 namespace grainspec {
 namespace {
 
-constexpr FileFormat study_format{"grainspec study", 1, "a study of grainspec converge"};
+bool has_study_format(const Path& path) {
+  if (!h5::is_hdf5(path)) return false;
+  const std::optional<Attribute> format = h5::read_attribute(h5::open_file(path), "format");
+  return format && to_text(*format) == study_format.name;
+}
 
 std::string name_of(Rung rung) { return std::to_string(rung.refinement) + "-" + std::to_string(rung.box); }
 
@@ -166,23 +170,17 @@ Study read_parts(const Path& path) {
 
 }  // namespace
 
-Path study_folder(const Path& output) { return with_suffix(output, ".study"); }
-
-Path saved_study(const Path& output) { return study_folder(output) / "study.h5"; }
-
 Path study_file(const Path& output) {
   std::error_code absent;  // The time is then the earliest.
   const Path saved = saved_study(output);
-  return exists(saved, absent) && last_write_time(saved, absent) >= last_write_time(output, absent) ? saved
-                                                                                                    : output;
+  if (!exists(saved, absent)) return output;
+  // A copy may have any times, so they only tell whether a file of another kind has replaced the study.
+  return last_write_time(saved, absent) >= last_write_time(output, absent) || has_study_format(output)
+             ? saved
+             : output;
 }
 
-bool is_study(const Path& output) {
-  if (study_file(output) != output) return true;
-  if (!h5::is_hdf5(output)) return false;
-  const std::optional<Attribute> format = h5::read_attribute(h5::open_file(output), "format");
-  return format && to_text(*format) == study_format.name;
-}
+bool is_study(const Path& output) { return study_file(output) != output || has_study_format(output); }
 
 void write_study(const Path& path, const Path& temporary, const Study& study, const LevelSamples& samples) {
   Description description = study.description;

@@ -1,14 +1,11 @@
 #pragma once
 
+#include "ensemble/study_folder.hpp"
 #include "grainspec/study/study.hpp"
 #include "study/samples.hpp"
 
 /// A study's file holds its findings, and the realizations from which it can go on. See docs/files.md.
 namespace grainspec {
-
-/// OUTPUT.study, which holds an unfinished study and the ensembles that it is running.
-[[nodiscard]] Path study_folder(const Path& output);
-[[nodiscard]] Path saved_study(const Path& output);
 
 /// It appears whole or not at all.
 void write_study(const Path& path, const Path& temporary, const Study& study, const LevelSamples& samples);

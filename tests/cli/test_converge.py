@@ -120,9 +120,27 @@ def test_a_stopped_study_shows_itself_and_goes_on_to_the_same_end(study, tmp_pat
         assert report["state"] == "stopped" and not report["target_met"] and len(report["levels"]) == stops
     assert report["error"][0][0][0] is None and not output.exists()
     assert "unfinished study" in refusal("converge", PLANE, "--output", output)
+    assert "unfinished study" in refusal("run", PLANE, "--output", output)
     assert "--seed 0, not 1" in refusal("converge", PLANE, "--seed 1 --resume --output", output)
     converge(output, PLANE, "--resume")
     assert_same_study(output, study)
+
+
+@pytest.mark.parametrize("words", ["--max-steps 2", "--fractions a=0.2,void=0.8 --conductivity a=1"])
+def test_resuming_keeps_levels_that_it_would_solve_no_better(tmp_path, words):
+    for stops in range(1, 4):
+        converge(tmp_path / "a.h5", "--dim 2 --grains 2 --grain-size 2", words, "--resume --time-limit 1e-9",
+                 status=75)
+        assert len(shown(tmp_path / "a.h5")["levels"]) == stops
+
+
+def test_levels_too_rough_for_a_new_target_are_solved_again_with_a_warning(study, tmp_path):
+    output = tmp_path / "a.h5"
+    output.write_bytes(study.read_bytes())
+    done = converge(output, PLANE, "--target 1e-5 --resume --time-limit 1e-9", status=75)
+    assert "levels are solved again" in done.stderr
+    output.touch()  # As when it is copied last.
+    assert shown(output)["state"] == "stopped" and len(shown(output)["levels"]) == 1
 
 
 def test_a_long_batch_is_resumed_from_its_checkpoint(tmp_path):
@@ -171,7 +189,7 @@ def test_bad_input_is_refused_at_once(tmp_path, words, cause):
 
 def test_runs_and_studies_do_not_take_each_others_files(study, tmp_path):
     assert "exists" in refusal("converge", PLANE, "--output", study)
-    assert "is not a result file" in refusal("run", PLANE, "--resume --output", study)
+    assert "is a study of grainspec converge, not a result file" in refusal("run", PLANE, "--resume --output", study)
     run(tmp_path / "a.h5", PLANE)
     assert "is not a study" in refusal("converge", PLANE, "--resume --output", tmp_path / "a.h5")
 

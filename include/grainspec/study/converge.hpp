@@ -11,8 +11,9 @@ struct StudyOptions {
   /// Its medium is the smallest box and the coarsest lattice. The study chooses the number of realizations,
   /// keeps no atoms, histograms or fields, and does not read the solver's tolerance here.
   JobOptions job;
-  double target = 1e-2;               ///< The half-width of a 95 % interval, relative to the largest entry.
-  std::optional<double> tolerance{};  ///< Of each solve. By default a thousandth of the target.
+  double target = 1e-2;  ///< The half-width of a 95 % interval, relative to the largest entry.
+  /// Of each solve. By default target / 1000, or up to target / 150 where single precision needs that.
+  std::optional<double> tolerance{};
   /// Large lattices are solved in single precision where it meets the tolerance, whatever the solver's says.
   bool may_take_single = true;
 };
