@@ -19,15 +19,12 @@ void studies(const Settings& settings) {
   const std::string target = settings.pick("1e-3", "0.1");
   const std::string medium =
       settings.pick("--voronoi 8 --size 8 --sigma1 20", "--dim 2 --voronoi 4 --size 4 --sigma1 2");
-  const std::string options = medium + " --sigma2 1 --target " + target + " --scheme ";
-  const std::string work = "a single run / converge to " + target + ", ";
-  for (const char* scheme : {"rotated", "forward"}) {
-    const double seconds = seconds_for(0, options + scheme);
-    const SingleRun run = read_study(output).single_run.value_or(SingleRun{});
-    report(work + scheme, run.core_seconds / seconds, "x", {Target::at_least, 20},
-           rounded(run.core_seconds) + " s for " + std::to_string(run.realizations) + " of " +
-               format_number(run.sites, 3) + " sites, and " + rounded(seconds) + " s");
-  }
+  const double seconds = seconds_for(0, medium + " --sigma2 1 --scheme rotated --target " + target);
+  const SingleRun run = read_study(output).single_run.value_or(SingleRun{});
+  report("a single run / converge to " + target + ", rotated", run.core_seconds / seconds, "x",
+         {Target::at_least, 20},
+         rounded(run.core_seconds) + " s for " + std::to_string(run.realizations) + " of " +
+             format_number(run.sites, 3) + " sites, and " + rounded(seconds) + " s");
 }
 
 }  // namespace grainspec::benchmark
