@@ -14,7 +14,6 @@ namespace grainspec {
 namespace {
 
 using namespace formats;
-using Row = Table::Row;
 
 std::string left_out_text(std::size_t rows) {
   return std::to_string(rows) + (rows == 1 ? " row is" : " rows are") +
@@ -41,7 +40,7 @@ class TableReader {
     find_indexed_rows();
     convention_ = form_.description;
     if (form_.has_angles()) convention_ += " in " + settle_units();
-    std::erase_if(rows_, [this](const Row* row) { return has_four_pi(*row); });
+    std::erase_if(rows_, [this](const Table::Row* row) { return has_four_pi(*row); });
     drop_placeholders();
     if (rows_.empty()) refuse("no row is indexed");
     choose_phases(options.phase.empty() ? "" : phase_key(options.phase));
@@ -52,7 +51,7 @@ class TableReader {
     const std::optional<std::size_t> column = columns_.weight;
     result.convention = convention_ + (column ? ", weighted by column " + std::to_string(*column + 1) : "");
     double largest = 0;
-    for (const Row* row : rows_) {
+    for (const Table::Row* row : rows_) {
       const auto orientation = orientation_of(*row);
       if (!orientation) table_.refuse(*row, "the orientation is zero");
       result.axes.push_back(orientation->axis);
@@ -79,20 +78,20 @@ class TableReader {
   }
 
   /// Of a column that only marks failure, where anything else counts as success.
-  [[nodiscard]] static double mark(const Row& row, std::optional<std::size_t> column) {
+  [[nodiscard]] static double mark(const Table::Row& row, std::optional<std::size_t> column) {
     return column ? number_or_nan(row.cells[*column]) : 1;
   }
-  [[nodiscard]] bool is_masked(const Row& row) const {
+  [[nodiscard]] bool is_masked(const Table::Row& row) const {
     return columns_.mask &&
            (mark(row, columns_.mask) == 0 || lower_case(row.cells[*columns_.mask]) == "false");
   }
-  [[nodiscard]] std::string phase_of(const Row& row) const {
+  [[nodiscard]] std::string phase_of(const Table::Row& row) const {
     return columns_.phases.empty() ? "1" : phase_key(row.cells[columns_.phases[0]]);
   }
 
   /// A table that was exported from a scan holds the points that were not indexed.
   void find_indexed_rows() {
-    for (const Row& row : table_.rows()) {
+    for (const Table::Row& row : table_.rows()) {
       const std::string first = column_key(row.cells.front());
       if (const auto label =
               first == "mean" || first == "average" ? row.cells.front() : table::total_label(row))
@@ -105,20 +104,20 @@ class TableReader {
     }
   }
 
-  [[nodiscard]] Quaternion values_of(const Row& row) const {
+  [[nodiscard]] Quaternion values_of(const Table::Row& row) const {
     Quaternion values{};
     for (std::size_t k = 0; k < columns_.orientation.size(); ++k)
       values[k] = table_.real(row, columns_.orientation[k]);
     return values;
   }
 
-  [[nodiscard]] bool has_four_pi(const Row& row) const {
+  [[nodiscard]] bool has_four_pi(const Table::Row& row) const {
     for (std::size_t k = 0; form_.kind == Form::bunge && k < 3; ++k)
       if (marks_non_indexed(columns_.units[k] * table_.real(row, columns_.orientation[k]))) return true;
     return false;
   }
 
-  [[nodiscard]] bool is_zero(const Row& row) const {
+  [[nodiscard]] bool is_zero(const Table::Row& row) const {
     const Quaternion a = values_of(row);
     return a[1] == 0 && a[2] == 0 && a[3] == 0 && (a[0] == 0 || columns_.orientation.size() == 4);
   }
@@ -126,7 +125,7 @@ class TableReader {
   void drop_placeholders() {
     Placeholders placeholders;
     for (std::size_t k = 0; k < rows_.size(); ++k) {
-      const Row& row = *rows_[k];
+      const Table::Row& row = *rows_[k];
       placeholders.see(k, is_zero(row),
                        (phase_of(row) == "0" && !has_minus_one_ ? Placeholders::phase_zero : 0U) |
                            (mark(row, columns_.grain) == 0 ? Placeholders::grain_zero : 0U) |
@@ -146,7 +145,7 @@ class TableReader {
       return;
     }
     std::set<std::string> phases;
-    for (const Row* row : rows_) phases.insert(phase_of(*row));
+    for (const Table::Row* row : rows_) phases.insert(phase_of(*row));
     // Alone, 0 is how some programs number their one phase.
     if (phases.size() > 1 && !has_minus_one_ && wanted != "0" && phases.erase("0") > 0)
       remarks_.emplace_back(
@@ -155,7 +154,7 @@ class TableReader {
     if (wanted.empty() && phases.size() > 1)
       refuse("the table has several phases: " + listed + "; choose one with `phase` N, or `phase` all");
     if (!wanted.empty() && wanted != "all") {
-      const auto is_wanted = [&](const Row* row) {
+      const auto is_wanted = [&](const Table::Row* row) {
         return std::any_of(columns_.phases.begin(), columns_.phases.end(),
                            [&](std::size_t k) { return phase_key(row->cells[k]) == wanted; });
       };
@@ -164,7 +163,7 @@ class TableReader {
         refuse("`phase` " + printable(wanted) + " is not among its phases: " + listed);
       phases = {phase_of(**found)};
     }
-    std::erase_if(rows_, [&](const Row* row) { return !phases.contains(phase_of(*row)); });
+    std::erase_if(rows_, [&](const Table::Row* row) { return !phases.contains(phase_of(*row)); });
   }
 
   /// An angle with no unit takes another's. If none has one, the values must show it. Returns its name.
@@ -174,7 +173,7 @@ class TableReader {
     if (unit == 0) {
       bool small = true, whole = true;
       double largest = 0;
-      for (const Row* row : rows_)
+      for (const Table::Row* row : rows_)
         for (const std::size_t k : used) {
           const double angle = table_.real(*row, k);
           if (form_.kind == Form::bunge && marks_non_indexed(angle)) continue;
@@ -199,7 +198,7 @@ class TableReader {
     return unit == 1 ? "radians" : "degrees";
   }
 
-  [[nodiscard]] std::optional<Orientation> orientation_of(const Row& row) const {
+  [[nodiscard]] std::optional<Orientation> orientation_of(const Table::Row& row) const {
     Quaternion a = values_of(row);
     if (columns_.must_be_unit &&
         std::abs(a[0] * a[0] + a[1] * a[1] + a[2] * a[2] + a[3] * a[3] - 1) > unit_tolerance)
@@ -244,8 +243,8 @@ class TableReader {
   const Form& form_;
   Vector3 crystal_axis_;
   std::vector<std::string> remarks_;
-  std::vector<const Row*> rows_;  ///< Those that are kept so far.
-  bool has_minus_one_ = false;    ///< Then 0 is a phase like any other.
+  std::vector<const Table::Row*> rows_;  ///< Those that are kept so far.
+  bool has_minus_one_ = false;           ///< Then 0 is a phase like any other.
   std::string convention_;
 };
 
