@@ -189,7 +189,8 @@ def test_bad_input_is_refused_at_once(tmp_path, words, cause):
 
 def test_runs_and_studies_do_not_take_each_others_files(study, tmp_path):
     assert "exists" in refusal("converge", PLANE, "--output", study)
-    assert "is a study of grainspec converge, not a result file" in refusal("run", PLANE, "--resume --output", study)
+    message = refusal("run", PLANE, "--resume --output", study)
+    assert "is a study of grainspec converge, not a result file" in message
     run(tmp_path / "a.h5", PLANE)
     assert "is not a study" in refusal("converge", PLANE, "--resume --output", tmp_path / "a.h5")
 
