@@ -267,8 +267,10 @@ def test_a_full_disk_is_named_and_keeps_what_was_saved(output, words, most_bytes
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, most_bytes))
 
-    no_shared_memory = os.environ | {"UCX_TLS": "self"}  # Its files would meet the limit too.
-    done = run(output, SMALL, words, "--quiet", status=1, preexec_fn=limit, env=no_shared_memory)
+    # MPI's files of shared memory would meet the limit too.
+    small_mpi = os.environ | {"UCX_TLS": "self", "MPIR_CVAR_CH4_SHM_POSIX_IQUEUE_NUM_CELLS": "1",
+                              "MPIR_CVAR_CH4_SHM_POSIX_IQUEUE_CELL_SIZE": "4096"}
+    done = run(output, SMALL, words, "--quiet", status=1, preexec_fn=limit, env=small_mpi)
     assert len(done.stderr.splitlines()) == 1 and "File too large" in done.stderr and not output.exists()
     assert shown(output)["realizations"] > 0 or words == "--fields 1"
     assert_resumes(output, SMALL, words)
