@@ -64,8 +64,7 @@ int parallel_command(Syntax (*syntax)(), ParallelWork work, const Arguments& arg
   } catch (const std::exception& error) {
     if (size_of(MPI_COMM_WORLD) == 1) throw;
     tell(error.what());
-    MPI_Abort(MPI_COMM_WORLD, status::failure);
-    return status::failure;
+    abort_all(MPI_COMM_WORLD, status::failure);
   }
 }
 

@@ -1,7 +1,9 @@
 #include "grainspec/base/mpi.hpp"
 
+#include <chrono>
 #include <cstdlib>
 #include <new>
+#include <thread>
 
 #include "base/blas_threads.hpp"
 #include "base/lone_start.hpp"
@@ -90,6 +92,13 @@ void broadcast(MPI_Comm comm, std::string& text, int root) {
   MPI_Bcast(&length, 1, MPI_INT, root, comm);
   text.resize(length);
   MPI_Bcast(text.data(), length, MPI_CHAR, root, comm);
+}
+
+void abort_all(MPI_Comm comm, int exit_status) {
+  // MPICH's launcher drops the output that it has not yet passed on, and its MPI_Abort can return.
+  std::this_thread::sleep_for(std::chrono::milliseconds(500));
+  MPI_Abort(comm, exit_status);
+  std::_Exit(exit_status);
 }
 
 void collectively(MPI_Comm comm, const std::function<void()>& work) {

@@ -52,7 +52,7 @@ void report(const std::string& message) { std::fprintf(stderr, "grainspec: %s\n"
 /// For an error that may be this rank's alone, while the others wait inside PETSc where nothing reaches them.
 void abort_ranks(MPI_Comm ranks, const std::string& message, int exit_status) {
   report(message);
-  MPI_Abort(ranks, exit_status);
+  abort_all(ranks, exit_status);
 }
 
 /// PETSc reads such a file on its first rank, and leaves the others waiting if that fails.

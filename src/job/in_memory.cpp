@@ -108,7 +108,7 @@ std::optional<ResultFile> run(JobOptions options, MPI_Comm comm, const JobHooks&
     // A refusal comes on all the ranks of a group alike. After anything else, the rest of it may be waiting.
     if (plan.group_size > 1 && dynamic_cast<const InputError*>(&error) == nullptr) {
       if (hooks.notify) hooks.notify(error.what());
-      MPI_Abort(comm, 1);
+      abort_all(comm, 1);
     }
     failure = std::current_exception();
     liaison.ask_all_to_stop();

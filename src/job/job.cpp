@@ -58,7 +58,7 @@ class Job {
       if (has_checkpoint ? !checkpoint_.claim_first_failure() : !is_first_)
         std::this_thread::sleep_for(std::chrono::seconds(has_checkpoint ? 30 : 3));
       if (hooks_.notify) hooks_.notify(with_advice(error));
-      MPI_Abort(comm_, 1);
+      abort_all(comm_, 1);
     }
   }
 

@@ -233,6 +233,7 @@ def test_a_rank_that_fails_ends_the_job(output, fault):
         status, lines = job.end()
     assert status != 0
     assert fault == "dies" or (status == 1 and len(lines) == 1 and "File too large" in lines[0])
+    assert list(checkpoint_of(output).glob("deal-*")), "a rank went on past the failure"
     assert_resumes(output, SMALL, reach_beyond(output))
 
 

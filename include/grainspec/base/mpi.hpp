@@ -57,6 +57,9 @@ void sum_over(MPI_Comm comm, std::span<double> values);
 /// Collective. Gives every rank the text of `root`.
 void broadcast(MPI_Comm comm, std::string& text, int root = 0);
 
+/// Ends the program on every rank, for a failure of which the others cannot be told. Print its cause first.
+[[noreturn]] void abort_all(MPI_Comm comm, int exit_status);
+
 /// A Failure that every rank throws together, so that one can report it and all can leave in order.
 class SharedFailure : public Failure {
  public:
