@@ -47,6 +47,9 @@ int terminal_columns() {
   }
 }
 
+/// Open MPI 5 passes on whole lines only, so this ends with a newline, from one row up.
+void overwrite_line(const std::string& text) { std::cerr << "\r" + text + "\033[K\033[A\n"; }
+
 std::string counted(Index count, const std::string& noun) {
   return std::to_string(count) + " " + noun + (count == 1 ? "" : "s");
 }
@@ -82,12 +85,12 @@ void ProgressDisplay::update(const Progress& progress) {
                        static_cast<double>(plan_.finished + plan_.to_solve);
   std::string bar(static_cast<std::size_t>(share * bar_width), '#');
   bar.resize(bar_width, '-');
-  std::cerr << "\r" + ("[" + bar + "] " + text).substr(0, columns_ - 1) + "\033[K";
+  overwrite_line(("[" + bar + "] " + text).substr(0, columns_ - 1));
   is_drawn_ = true;
 }
 
 void ProgressDisplay::clear() {
-  if (is_drawn_) std::cerr << "\r\033[K";
+  if (is_drawn_) overwrite_line("");
   is_drawn_ = false;
 }
 

@@ -227,7 +227,8 @@ def test_a_terminal_gets_a_progress_bar(tmp_path, ranks, monkeypatch):
              stderr=terminal) as job:
         os.close(terminal)
         text = ""
-        while not re.search(r"\r\[[#-]+\] \d+ of 1000000, .* a second, .* left", text):
+        # Open MPI 5 holds back what has no newline.
+        while not re.search(r"\r\[[#-]+\] \d+ of 1000000, .* a second, .* left\x1b\[K\x1b\[A\r\n", text):
             text += os.read(screen, 1000).decode()
         job.process.send_signal(signal.SIGUSR1)
         assert job.end()[0] == 75
